@@ -1,0 +1,23 @@
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use super::{Cli, console};
+use crate::error::Result;
+
+/// Print a completion script for a shell
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  source <(stopbench completions bash)
+  stopbench completions zsh > ~/.zfunc/_stopbench
+  stopbench completions fish > ~/.config/fish/completions/stopbench.fish")]
+pub(super) struct Args {
+    /// The shell
+    shell: Shell,
+}
+
+pub(super) fn run(args: Args) -> Result<()> {
+    let mut script = Vec::new();
+    clap_complete::generate(args.shell, &mut Cli::command(), "stopbench", &mut script);
+    console::print(String::from_utf8_lossy(&script))
+}

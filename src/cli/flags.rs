@@ -1,0 +1,131 @@
+//! Flags that several commands share.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::console;
+use crate::error::{Result, bail};
+use crate::heuristics::Registry;
+use crate::input::{Decimal, ModelOptions, Source, TableOptions, split_names};
+use crate::problem::Gamma;
+use crate::solve::Solver;
+
+#[derive(clap::Args)]
+pub(super) struct Input {
+    /// An instance (.toml) or a demand table (csv, tsv, giv, xlsx, xls)
+    file: PathBuf,
+    /// Trains in a cycle, the all-stop train included
+    #[arg(long, value_name = "N")]
+    trains: Option<usize>,
+    /// Each train's two end stations [default: all run the whole line]
+    #[arg(long, value_name = "A:B,A:C")]
+    ends: Option<String>,
+    /// The line's stations, in order; 1..24 is a range of codes
+    #[arg(long, value_name = "A,B,C", allow_hyphen_values = true, help_heading = "Demand tables")]
+    stations: Option<String>,
+    /// The workbook's sheet [default: the first]
+    #[arg(long, value_name = "NAME", help_heading = "Demand tables")]
+    sheet: Option<String>,
+    /// A long list's origin, destination and trips, by heading or number
+    #[arg(long, value_name = "A,B,C", help_heading = "Demand tables")]
+    columns: Option<String>,
+    /// The decimal mark [default: detected]
+    #[arg(long, value_name = "MARK", help_heading = "Demand tables")]
+    decimal: Option<Decimal>,
+    /// The text's encoding, such as shift_jis [default: detected]
+    #[arg(long, value_name = "NAME", help_heading = "Demand tables")]
+    encoding: Option<String>,
+}
+
+impl Input {
+    /// Reads the file, applies the flags, and says what was read.
+    pub fn read(self) -> Result<Source> {
+        let names = |list: Option<String>| list.map_or(Ok(Vec::new()), |list| split_names(&list));
+        let Self { sheet, encoding, decimal, .. } = self;
+        let options =
+            TableOptions { stations: names(self.stations)?, columns: names(self.columns)?, sheet, encoding, decimal };
+        let mut source = Source::read(&self.file, &options)?;
+        if let Some(ends) = self.ends {
+            let ends = Source::parse_ends(&ends)?;
+            if let Some(trains) = self.trains.filter(|&trains| trains != ends.len()) {
+                bail!("--ends names {} trains, but --trains is {trains}", ends.len());
+            }
+            source.set_ends(&ends)?;
+        }
+        if let Some(trains) = self.trains {
+            source.set_trains(trains)?;
+        }
+        source.remarks.iter().for_each(console::remark);
+        Ok(source)
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Passenger model")]
+pub(super) struct Times {
+    /// Minutes in a cycle [default: 60]
+    #[arg(long, value_name = "MIN", allow_negative_numbers = true)]
+    cycle: Option<f64>,
+    /// Minutes lost at a stop [default: 4.5]
+    #[arg(long, value_name = "MIN", allow_negative_numbers = true)]
+    stop_loss: Option<f64>,
+    /// Minutes lost when overtaken [default: 3]
+    #[arg(long, value_name = "MIN", allow_negative_numbers = true)]
+    overtake_loss: Option<f64>,
+}
+
+impl Times {
+    pub fn options(&self) -> ModelOptions {
+        ModelOptions { gamma: None, cycle: self.cycle, stop_loss: self.stop_loss, overtake_loss: self.overtake_loss }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Model {
+    /// Use the passenger model, with this share of travellers turning up at random
+    #[arg(long, value_name = "G", allow_negative_numbers = true, help_heading = "Passenger model")]
+    gamma: Option<f64>,
+    #[command(flatten)]
+    times: Times,
+}
+
+impl Model {
+    pub fn options(&self) -> ModelOptions {
+        ModelOptions { gamma: self.gamma.map(Gamma::Line), ..self.times.options() }
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Method {
+    /// A heuristic, with any parameters, or exact, enumeration or milp; see `stopbench list`
+    #[arg(long, value_name = "NAME", default_value = "best")]
+    method: String,
+    /// The seed
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// Use this much time on a problem, in place of a counted amount of work
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    time_limit: Option<Duration>,
+    /// Multiply a heuristic's counted work
+    #[arg(long, value_name = "X", default_value_t = 1.0, conflicts_with = "time_limit")]
+    effort: f64,
+}
+
+impl Method {
+    pub fn solver(&self, registry: &Registry) -> Result<Solver> {
+        let solver = Solver::new(registry, &self.method)?.seed(self.seed).effort(self.effort)?;
+        Ok(self.time_limit.into_iter().fold(solver, Solver::time_limit))
+    }
+
+    pub fn name(&self) -> &str {
+        &self.method
+    }
+}
+
+pub(super) fn seconds(text: &str) -> Result<Duration> {
+    match text.trim().parse::<f64>() {
+        // Thirty years is as good as no limit, and can still be added to a clock.
+        Ok(seconds) if seconds > 0.0 && seconds.is_finite() => Ok(Duration::from_secs_f64(seconds.min(1e9))),
+        _ => bail!("a time limit is a number of seconds above 0"),
+    }
+}

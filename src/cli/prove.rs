@@ -1,0 +1,54 @@
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::{console, flags, solve};
+use crate::error::Result;
+use crate::report::Table;
+use crate::solve::best_effort;
+use crate::suite::{References, Suite};
+use crate::text::number;
+use crate::{files, interrupt};
+
+/// Store optima or best-known values for a folder of instances, for `run` to use
+#[derive(clap::Args)]
+#[command(after_help = "\
+Writes DIR/references.json. Proven values are kept, and the others can only improve.
+
+Examples:
+  stopbench prove my-suite --time-limit 600
+  stopbench prove my-suite --gamma 0.5 --seed 1")]
+pub(super) struct Args {
+    /// A folder of instances
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    /// The time for each proof; where that fails, the search for a pattern gets as much again
+    #[arg(long, value_name = "SECONDS", value_parser = flags::seconds, default_value = "60", allow_negative_numbers = true)]
+    time_limit: Duration,
+    /// The seed; another may find better patterns
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    #[command(flatten)]
+    model: flags::Model,
+}
+
+pub(super) fn run(args: Args) -> Result<()> {
+    let suite = Suite::read_folder(&args.folder, &args.model.options(), &mut Vec::new())?;
+    let mut references = References::read(&args.folder)?;
+    files::prepare_folder(&args.folder, &[])?;
+    let mut table =
+        Table::new("Reference values").text(["instance"]).numbers(["Z_min", "lower bound"]).text(["status"]);
+    let spinner = console::spinner();
+    for instance in suite.instances() {
+        interrupt::check()?;
+        let watch = |z, bound| spinner.set_message(format!("{}: {}", instance.name(), solve::closing(z, bound)));
+        let proof = match references.get(instance)? {
+            Some(proof) if proof.proven => proof,
+            _ => references.improve(instance, best_effort(instance, args.seed, args.time_limit, &watch)?)?,
+        };
+        references.write(&args.folder)?;
+        let status = if proof.proven { "proven" } else { "best known" };
+        table.row([instance.name().to_owned(), number(proof.z), number(proof.lower_bound), status.to_owned()]);
+    }
+    drop(spinner);
+    console::print(table.terminal())
+}

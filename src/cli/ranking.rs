@@ -1,0 +1,40 @@
+use super::{console, flags};
+use crate::error::Result;
+use crate::experiment::{Experiment, Ranking};
+use crate::heuristics::{Registry, split_list};
+use crate::input::ModelOptions;
+use crate::report::comparison;
+use crate::suite::Design;
+
+/// Count how often an order of heuristics holds over fresh draws of the paper's suite
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  stopbench ranking
+  stopbench ranking --gamma 0.5
+  stopbench ranking --heuristics link-removal,link-addition,link-removal:ties=first")]
+pub(super) struct Args {
+    /// The order to test, best first
+    #[arg(long, value_name = "A,B", default_value = "station-priority,train-priority,link-removal,link-addition")]
+    heuristics: String,
+    /// Draws of the suite: those of `generate --seed 1`, 2 and so on
+    #[arg(long, value_name = "N", default_value_t = 100, value_parser = clap::value_parser!(u64).range(1..=1_000_000))]
+    draws: u64,
+    /// Runs of each heuristic on each problem
+    #[arg(long, value_name = "N", default_value_t = 30)]
+    repeats: usize,
+    #[command(flatten)]
+    model: flags::Model,
+}
+
+pub(super) fn run(args: Args, registry: &Registry) -> Result<()> {
+    let mut options = ModelOptions::default();
+    options.apply(&args.model.options())?;
+    let (model, design, names) = (options.model()?, Design::require("paper")?, split_list(&args.heuristics));
+    let names: Vec<&str> = names.iter().map(String::as_str).collect();
+    let experiment = |draw| {
+        Ok(Experiment::new(design.draw(draw).with_model(&model)?, registry, &names)?.repeats(args.repeats).seed(draw))
+    };
+    let ranking = Ranking::new(args.draws, experiment, &console::progress_bar("drawing"))?;
+    console::print(comparison::ranking(&ranking).terminal())
+}

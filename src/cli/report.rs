@@ -1,0 +1,45 @@
+use std::path::{Path, PathBuf};
+
+use super::console;
+use crate::error::Result;
+use crate::experiment::{Results, Store, join};
+use crate::report::comparison;
+
+/// Make the tables, plots and page from stored runs, joining several folders
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  stopbench report results
+  stopbench report out/shard-* --out out/joined")]
+pub(super) struct Args {
+    /// Folders that `stopbench run` wrote
+    #[arg(value_name = "DIR", required = true)]
+    folders: Vec<PathBuf>,
+    /// The folder for the report [default: DIR if there is one, else `report`]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+}
+
+pub(super) fn run(args: Args) -> Result<()> {
+    let out =
+        args.out.unwrap_or_else(|| if args.folders.len() == 1 { args.folders[0].clone() } else { "report".into() });
+    let joined = join(&args.folders)?;
+    let store = Store::open(&out)?;
+    let results = joined.into_results(&store)?;
+    if let Some(caution) = comparison::incomplete(&results) {
+        console::remark(format!("warning: {caution}"));
+    }
+    publish(&results, &out)
+}
+
+/// Prints the table, and writes the whole report.
+pub(super) fn publish(results: &Results, out: &Path) -> Result<()> {
+    console::print(results)?;
+    comparison::write(results, out)?;
+    console::remark(format!(
+        "wrote the tables and plots to {}; open {}",
+        out.display(),
+        out.join("report.html").display()
+    ));
+    Ok(())
+}

@@ -1,0 +1,148 @@
+use super::passenger::{stop_losses, waiting_cost};
+use super::*;
+use crate::heuristics::parts::rules::{BestMoves, Ties};
+use crate::meter::Meter;
+use crate::testing::{Case, assert_close, cases};
+use crate::{Passenger, Pattern, Rng, Search};
+
+#[test]
+fn overtaking_losses_match_the_known_values() {
+    for (pattern, expected) in [("10001,10101,11111", 4.912281), ("10001,01101,11111", 4.868421)] {
+        let losses = stop_losses(&Passenger::new(0.0).unwrap(), pattern.parse::<Pattern>().unwrap().trains());
+        for (loss, expected) in losses.iter().zip([4.5, 4.736842, expected]) {
+            assert!((loss - expected).abs() < 1e-6, "{pattern}: {loss}");
+        }
+    }
+}
+
+#[test]
+fn the_closed_form_of_waiting_is_the_numerical_minimum() {
+    assert!((waiting_cost(60.0, &[0.0, 10.0, 70.0]) - 19.583333).abs() < 1e-6);
+    let mut rng = Rng::new(1);
+    for _ in 0..300 {
+        let (n, cycle) = (1 + rng.below(6), 10.0 + 100.0 * rng.unit());
+        let mut times: Vec<f64> = (0..n).map(|_| 100.0 * rng.unit()).collect();
+        times.sort_by(f64::total_cmp);
+        let cost = |w: &[f64]| w.iter().zip(&times).map(|(w, t)| w * w / 2.0 + t * w).sum::<f64>() / cycle;
+        // Shift ever smaller amounts of headway between trains while that helps.
+        let (mut headways, mut shift) = (vec![cycle / n as f64; n], cycle);
+        while shift > 1e-7 {
+            let before = cost(&headways);
+            for (from, to) in (0..n * n).map(|k| (k / n, k % n)) {
+                let (mut other, amount) = (headways.clone(), shift.min(headways[from]));
+                other[from] -= amount;
+                other[to] += amount;
+                if cost(&other) < cost(&headways) - 1e-13 {
+                    headways = other;
+                }
+            }
+            if cost(&headways) == before {
+                shift /= 2.0;
+            }
+        }
+        assert!((cost(&headways) - waiting_cost(cycle, &times)).abs() < 1e-8, "{cycle} {times:?}");
+    }
+}
+
+fn sizes() -> impl Iterator<Item = Case> {
+    cases(120, 2..=20, 1..=9).chain(cases(9, 60..=70, 9..=14)).chain(cases(2, 128..=128, 32..=32))
+}
+
+#[test]
+fn moves_score_as_plain_rescoring_does() {
+    for case in sizes().flat_map(Case::under_both_models) {
+        let mut search = Search::new(&case.instance, case.seed);
+        for _ in 0..12 {
+            let (random, mut moved) = (search.random_pattern(), search.pattern());
+            let trains: Vec<usize> = (0..3).map(|_| search.rng().below(case.instance.trains())).collect();
+            let changes: Vec<_> = trains.iter().map(|&train| (train, random.trains()[train])).collect();
+            changes.iter().for_each(|&(train, stops)| moved.trains_mut()[train] = stops);
+            assert_close(search.try_move(&changes), case.instance.z(&moved), 0.0, &case);
+            if search.rng().below(2) == 0 {
+                search.accept();
+                assert_eq!(search.pattern(), moved);
+            }
+            assert_close(search.z(), case.instance.z(&search.pattern()), 0.0, &case);
+        }
+    }
+}
+
+#[test]
+fn a_station_scan_scores_as_plain_rescoring_does() {
+    for case in sizes().flat_map(Case::under_both_models) {
+        let (instance, mut search) = (&case.instance, Search::new(&case.instance, case.seed));
+        for round in 0..4 {
+            if round % 2 == 0 {
+                let pattern = search.random_pattern();
+                search.set(&pattern);
+            }
+            let station = search.rng().below(instance.stations());
+            let mut trains: Vec<usize> =
+                (0..instance.trains()).rev().filter(|&j| instance.choices(j).contains(station)).collect();
+            trains.retain(|_| search.rng().below(5) > 0);
+            trains.truncate(if instance.stations() > 20 { 4 } else { MAX_GROUP });
+            let mut scores = vec![0.0; 1 << trains.len()];
+            search.try_station(station, &trains, &mut scores);
+            for (combination, &z) in scores.iter().enumerate() {
+                let mut pattern = search.pattern();
+                for (bit, &train) in trains.iter().enumerate() {
+                    pattern.trains_mut()[train] = search.stops(train).with(station, combination >> bit & 1 == 1);
+                }
+                assert_close(z, instance.z(&pattern), search.z(), &case);
+            }
+        }
+    }
+}
+
+#[test]
+fn the_search_for_a_trains_best_stops_agrees_with_listing_them() {
+    for case in cases(200, 9..=14, 2..=4) {
+        let mut search = Search::start(&case.instance, case.seed, Meter::new(u64::MAX, None, 100), Default::default());
+        let pattern = search.random_pattern();
+        search.set(&pattern);
+        let train = case.instance.free_trains()[0];
+        let ends = case.instance.ends(train);
+        let must = ends.with(search.rng().pick(&ends.span().iter().collect::<Vec<_>>()), true);
+        let may = ends.span().with(search.rng().below(case.instance.stations()), false) | must;
+        let (mut fast, mut plain) = (BestMoves::below(search.z()), BestMoves::below(search.z()));
+        search.try_train(train, must, may, |stops, z| fast.offer(stops, z));
+        search.try_train_plainly(train, must, may, |stops, z| plain.offer(stops, z));
+        let choose = |best: BestMoves<_>| best.choose(Ties::Random, &mut Rng::new(case.seed));
+        assert_eq!(choose(fast), choose(plain), "{case:?}");
+    }
+}
+
+#[test]
+fn the_index_is_undefined_where_nothing_can_be_gained() {
+    assert_eq!(index(5.0, 5.0, 5.0), None);
+    assert_eq!(index(0.0, 0.0, 0.0), None);
+    assert_eq!(index(30.0, 10.0, 50.0), Some(50.0));
+    assert_eq!(index(60.0, 10.0, 50.0), Some(-25.0));
+}
+
+#[test]
+fn the_estimate_of_a_move_is_close_to_its_score() {
+    let (mut within, mut missed) = (0, 0);
+    for case in cases(45, 13..=40, 2..=8).map(|case| case.under_both_models()[0].clone()) {
+        let (instance, mut search) = (&case.instance, Search::new(&case.instance, case.seed));
+        let start = search.random_pattern();
+        search.set(&start);
+        for _ in 0..100 {
+            let train = search.rng().pick(instance.free_trains());
+            let station = search.rng().below(instance.stations());
+            let moved =
+                instance.pattern(|j| if j == train { search.stops(j).toggled(station) } else { search.stops(j) });
+            let (change, z) = ([(train, moved.trains()[train])], instance.z(&moved));
+            assert_eq!(search.try_move_within(&change, z * (1.0 - 1e-9) - f64::MIN_POSITIVE), None);
+            match search.try_move_within(&change, z + 2e-4 * search.z()) {
+                Some(exact) => {
+                    assert_close(exact, z, 0.0, &case);
+                    search.accept();
+                    within += 1;
+                }
+                None => missed += 1,
+            }
+        }
+    }
+    assert!(missed * 20 < within, "{missed} missed, {within} within");
+}

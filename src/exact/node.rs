@@ -1,0 +1,76 @@
+//! A part of the search space, and how it is split.
+//!
+//! Trains that the decisions so far do not tell apart form a *group*. Branching asks how many trains of
+//! one group stop at one station, so no pattern is met twice with its trains in another order.
+
+use std::sync::Arc;
+
+use crate::problem::{Instance, Stops, pairs};
+
+#[derive(Clone)]
+pub(super) struct Group {
+    pub trains: usize,
+    /// Where its trains must stop, their ends included, and where they may.
+    pub must: Stops,
+    pub may: Stops,
+    /// Once they are few enough to list: all the stop sets that can still be part of a better pattern.
+    /// Shared with the parent node, so some may lie outside `must` and `may`.
+    pub listed: Option<Arc<Vec<Stops>>>,
+    /// The most promising stop sets, on which the bound is tuned.
+    pub core: Vec<Stops>,
+}
+
+impl Group {
+    pub fn open(&self) -> Stops {
+        self.may - self.must
+    }
+
+    pub fn allows(&self, stops: Stops) -> bool {
+        stops & self.must == self.must && stops & self.may == stops
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Node {
+    pub groups: Vec<Group>,
+    /// The multipliers, by pair: see [`super::bound`].
+    pub levels: Vec<f32>,
+    /// No pattern in this node that beats the incumbent scores less.
+    pub bound: f64,
+    pub depth: usize,
+}
+
+impl Node {
+    /// The whole space. `incumbent` seeds the multipliers and the cores.
+    pub fn root(instance: &Instance, incumbent: &crate::Pattern, bound: f64) -> Self {
+        let m = instance.stations();
+        // A stop that no trip over two or more sections starts or ends at can only cost.
+        let wanted = |i: usize| (0..m).any(|other| other.abs_diff(i) > 1 && instance.demand().trips(i, other) > 0.0);
+        let useful: Stops = (0..m).filter(|&station| wanted(station)).collect();
+        let group = |(ends, trains): (Stops, usize)| {
+            let core = incumbent.trains().iter().copied().filter(|stops| stops.ends() == ends).collect();
+            Group { trains, must: ends, may: ends | ends.span() & useful, listed: None, core }
+        };
+        let paid = crate::cost::pair_costs(instance.model(), incumbent);
+        let levels = pairs(m).zip(paid).map(|(_, paid)| paid.unwrap_or(0.0) as f32 + 0.5).collect();
+        Self { groups: instance.workings().into_iter().map(group).collect(), levels, bound, depth: 0 }
+    }
+
+    /// One child for each number of the group's trains that stop at the station.
+    pub fn children(&self, group: usize, station: usize) -> impl Iterator<Item = Self> {
+        (0..=self.groups[group].trains).map(move |stopping| {
+            let mut child = Self { depth: self.depth + 1, ..self.clone() };
+            let whole = child.groups.swap_remove(group);
+            let stop = Group { trains: stopping, must: whole.must.toggled(station), ..whole.clone() };
+            let pass = Group { trains: whole.trains - stopping, may: whole.may.toggled(station), ..whole };
+            child.groups.extend([stop, pass].into_iter().filter(|group| group.trains > 0));
+            child
+        })
+    }
+
+    /// At most the memory that the node keeps alive.
+    pub fn bytes(&self) -> usize {
+        let sets = |group: &Group| group.core.len() + group.listed.as_ref().map_or(0, |listed| listed.len());
+        4 * self.levels.len() + self.groups.iter().map(|group| 128 + 16 * sets(group)).sum::<usize>()
+    }
+}

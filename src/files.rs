@@ -1,0 +1,42 @@
+//! Writing output so that a failure never leaves half a file.
+
+use std::io::Write;
+use std::path::Path;
+
+use crate::error::{Error, Result};
+
+fn unwritable(path: &Path) -> impl Fn(std::io::Error) -> Error {
+    move |cause| Error::file(path, format!("cannot be written: {}", cause.kind()))
+}
+
+/// Creates a folder and proves that these files can be written in it, before any work is done.
+pub(crate) fn prepare_folder(folder: &Path, files: &[&str]) -> Result<()> {
+    let refuse = |cause: &dyn std::fmt::Display| {
+        Error::file(folder, format!("cannot write to this folder ({cause}); choose another with --out"))
+    };
+    std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder)).map_err(|cause| refuse(&cause))?;
+    match files.iter().find(|name| folder.join(name).is_dir()) {
+        Some(name) => Err(refuse(&format!("{name} in it is a folder"))),
+        None => Ok(()),
+    }
+}
+
+/// Replaces a file in one step.
+pub(crate) fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
+    let folder = path.parent().unwrap_or(Path::new(""));
+    let write = || {
+        std::fs::create_dir_all(folder)?;
+        // Created as any other file is, since a temporary file would be readable by its owner alone.
+        let mut file =
+            tempfile::Builder::new().prefix(".partial").make_in(folder, |path| std::fs::File::create_new(path))?;
+        file.as_file_mut().write_all(content.as_ref())?;
+        file.persist(path).map(drop).map_err(|failure| failure.error)
+    };
+    write().map_err(unwritable(path))
+}
+
+/// A user's text as part of a file's name: ASCII letters, digits and dashes, so it cannot leave its folder.
+pub(crate) fn slug(text: &str) -> String {
+    let words = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty());
+    words.collect::<Vec<_>>().join("-").chars().take(48).collect::<String>().to_lowercase()
+}

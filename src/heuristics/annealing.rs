@@ -1,0 +1,34 @@
+//! Simulated annealing: one slow cooling over the whole budget.
+
+use super::parts::moves::Walk;
+use crate::{Heuristic, Parameter, Pattern, Search};
+
+pub struct Annealing;
+
+impl Heuristic for Annealing {
+    fn name(&self) -> &str {
+        "annealing"
+    }
+
+    fn about(&self) -> &str {
+        "simulated annealing: one slow cooling over the whole budget"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![
+            Parameter::number("hot", 0.3, 1e-6..=1e3, "the first temperature, in median costs of changing one stop"),
+            Parameter::number("cold", 0.04, 1e-6..=1e3, "the last temperature"),
+        ]
+    }
+
+    fn run(&self, search: &mut Search) -> Pattern {
+        let walk = Walk::new(search);
+        let hot = search.number("hot") * walk.scale(search);
+        let ratio = search.number("cold") / search.number("hot");
+        while !search.exhausted() {
+            let temperature = hot * libm::pow(ratio, search.progress());
+            walk.cool(search, temperature, 1.0, 64);
+        }
+        search.best()
+    }
+}

@@ -1,0 +1,103 @@
+//! An iterated search over a pool of good patterns.
+//!
+//! The first quarter of the budget fills the pool by short annealing runs from random starts. Then each
+//! round splices two members, or shakes one, and repairs the result at a low temperature. The pool
+//! shrinks as the budget runs out, so the last rounds go to the best patterns.
+
+use super::parts::moves::Walk;
+use crate::cost::improves;
+use crate::{Heuristic, Instance, Pattern, Search, Stops};
+
+const FILLING: f64 = 0.25;
+const LARGEST_POOL: usize = 500;
+/// Temperatures, in the unit of [`Walk::scale`].
+const HOT: f64 = 0.4;
+const WARM: f64 = 0.07;
+const COLD: f64 = 0.02;
+/// Moves proposed for each stop-or-pass decision, from a random start and in a repair.
+const FIRST_STEPS: u64 = 40;
+const REPAIR_STEPS: u64 = 12;
+
+pub struct IteratedSearch;
+
+impl Heuristic for IteratedSearch {
+    fn name(&self) -> &str {
+        "iterated-search"
+    }
+
+    fn about(&self) -> &str {
+        "splices and shakes a pool of good patterns, and repairs each by a short annealing"
+    }
+
+    fn run(&self, search: &mut Search) -> Pattern {
+        let walk = Walk::new(search);
+        let scale = walk.scale(search);
+        let decisions = search.instance().decisions() as u64;
+        let mut pool: Vec<(f64, Pattern)> = Vec::new();
+        let mut starts = 0;
+        while !search.exhausted() {
+            if pool.len() < 2 || (search.progress() < FILLING && pool.len() < LARGEST_POOL) {
+                let start = search.random_pattern();
+                search.set(&start);
+                let steps = (FIRST_STEPS * decisions).min(search.meter().left());
+                walk.cool(search, HOT * scale, COLD / HOT, steps);
+                starts += 1;
+            } else {
+                let [a, b] = [(); 2].map(|()| &pool[search.rng().below(pool.len())].1);
+                let child = if a != b && search.rng().below(5) > 0 { splice(search, a, b) } else { shake(search, a) };
+                search.set(&child);
+                walk.cool(search, WARM * scale, COLD / WARM, REPAIR_STEPS * decisions);
+            }
+            // An equal score is nearly always the same pattern with its trains in another order.
+            let z = search.z();
+            let place = pool.partition_point(|member| improves(member.0, z));
+            if pool.get(place).is_none_or(|member| improves(z, member.0)) {
+                pool.insert(place, (z, search.pattern()));
+            }
+            let share = ((1.0 - search.progress()) / (1.0 - FILLING)).min(1.0);
+            pool.truncate(((starts.min(LARGEST_POOL) as f64 * share) as usize).max(2));
+        }
+        search.best()
+    }
+}
+
+/// `a`, with a stretch of the line taken from the most similar trains of `b`.
+fn splice(search: &mut Search, a: &Pattern, b: &Pattern) -> Pattern {
+    let instance = search.instance();
+    let m = instance.stations();
+    let from = if search.rng().below(5) == 0 { 0 } else { search.rng().below(m) };
+    let stretch = Stops::before(from) ^ Stops::before(1 + search.rng().below(m - 1));
+    let b = aligned(instance, b, a);
+    instance.pattern(|train| (a.trains()[train] - stretch) | (b[train] & stretch))
+}
+
+/// The trains of `pattern`, each in the place of the train of `model` that it is most like.
+fn aligned(instance: &Instance, pattern: &Pattern, model: &Pattern) -> Vec<Stops> {
+    let free = instance.free_trains();
+    let pairs = free.iter().flat_map(|&place| free.iter().map(move |&train| (place, train)));
+    let mut pairs: Vec<(usize, usize)> = pairs.filter(|&(place, train)| instance.ends(place) == instance.ends(train)).collect();
+    pairs.sort_by_cached_key(|&(place, train)| (model.trains()[place] ^ pattern.trains()[train]).len());
+    let mut trains = vec![Stops::default(); instance.trains()];
+    let mut placed = vec![false; instance.trains()];
+    for (place, train) in pairs {
+        if trains[place].is_empty() && !placed[train] {
+            (trains[place], placed[train]) = (pattern.trains()[train], true);
+        }
+    }
+    trains
+}
+
+/// `pattern`, with one whole train or a stretch of every train drawn afresh.
+fn shake(search: &mut Search, pattern: &Pattern) -> Pattern {
+    let instance = search.instance();
+    let m = instance.stations();
+    let random = search.random_pattern();
+    let from = search.rng().below(m);
+    let stretch = Stops::before(from + 2 + search.rng().below(m / 4 + 1)) - Stops::before(from.saturating_sub(1));
+    let whole_train = (search.rng().below(2) == 0).then(|| search.rng().pick(instance.free_trains()));
+    instance.pattern(|train| match whole_train {
+        None => (pattern.trains()[train] - stretch) | (random.trains()[train] & stretch),
+        Some(chosen) if chosen == train => random.trains()[train],
+        Some(_) => pattern.trains()[train],
+    })
+}

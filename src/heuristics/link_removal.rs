@@ -1,0 +1,77 @@
+//! The paper's fourth heuristic (section 4(2), ④).
+
+use super::parts::links::{Link, to_pattern};
+use super::parts::network::Network;
+use super::parts::rules::Ties;
+use crate::{Heuristic, Parameter, Pattern, Search, Stops};
+
+pub struct LinkRemoval;
+
+impl Heuristic for LinkRemoval {
+    fn name(&self) -> &str {
+        "link-removal"
+    }
+
+    fn about(&self) -> &str {
+        "the paper's: from every non-stop link, removes the least useful until none overlap"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![Ties::parameter()]
+    }
+
+    fn ends_by_itself(&self) -> bool {
+        true
+    }
+
+    fn run(&self, search: &mut Search) -> Pattern {
+        let instance = search.instance();
+        let ties = Ties::of(search);
+        let mut network = Network::complete(instance);
+        while !search.exhausted() {
+            let Some(link) = network.cheapest_overlapping(|count| ties.choose(count, search.rng())) else { break };
+            let trips_redone = network.remove(link);
+            search.spend(1 + trips_redone / 16);
+        }
+
+        // Links still overlap only if the budget ended first. The most useful are then kept.
+        let mut links: Vec<Link> = network.links().collect();
+        links.sort_by_key(|&link| std::cmp::Reverse((network.loss(link), network.own_saving(link))));
+        let mut covered = vec![Stops::default(); instance.trains()];
+        links.retain(|link| {
+            let fits = (covered[link.train] & link.track()).is_empty();
+            if fits {
+                covered[link.train] = covered[link.train] | link.track();
+            }
+            fits
+        });
+        to_pattern(instance, &links)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::super::parts::links::{plain, whole_trips};
+    use super::*;
+    use crate::Rng;
+    use crate::testing::{cases, run};
+
+    #[test]
+    fn gives_the_same_pattern_as_rescoring_the_network() {
+        for case in cases(150, 2..=9, 1..=4).chain(cases(4, 13..=15, 2..=3)) {
+            let (instance, mut rng) = (&case.instance, Rng::new(case.seed));
+            let trips = whole_trips(instance);
+            let mut links = plain::every_link(instance);
+            loop {
+                let without = |link: Link| links.iter().copied().filter(|&other| other != link).collect::<Vec<_>>();
+                let overlaps = |link: &Link| links.iter().any(|other| other != link && plain::overlap(*link, *other));
+                let candidates: Vec<Link> = links.iter().copied().filter(overlaps).collect();
+                match plain::choose(&candidates, |link| plain::z(instance, &trips, &without(link)), &mut rng) {
+                    Some(link) => links = without(link),
+                    None => break,
+                }
+            }
+            assert_eq!(run("link-removal", &case), to_pattern(instance, &links), "{case:?}");
+        }
+    }
+}

@@ -1,0 +1,25 @@
+//! The floor: what the budget buys with no idea at all.
+
+use crate::{Heuristic, Pattern, Search};
+
+pub struct RandomSearch;
+
+impl Heuristic for RandomSearch {
+    fn name(&self) -> &str {
+        "random-search"
+    }
+
+    fn about(&self) -> &str {
+        "the floor: the best of as many random patterns as the budget allows"
+    }
+
+    fn run(&self, search: &mut Search) -> Pattern {
+        while !search.exhausted() {
+            let pattern = search.random_pattern();
+            search.set(&pattern);
+            // A fresh pattern changes every train, where a move changes one.
+            search.spend(search.instance().free_trains().len() as u64);
+        }
+        search.best()
+    }
+}

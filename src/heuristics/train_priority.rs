@@ -1,0 +1,96 @@
+//! The paper's second heuristic (section 4(2), ②).
+//!
+//! The free trains are nested in the problem's order, fastest first. Where their ends differ, nesting
+//! holds on the stations that two trains share.
+
+use super::parts::rules::{self, BestMoves, Ties};
+use crate::{Heuristic, Parameter, Pattern, Search, Stops};
+
+pub struct TrainPriority;
+
+impl Heuristic for TrainPriority {
+    fn name(&self) -> &str {
+        "train-priority"
+    }
+
+    fn about(&self) -> &str {
+        "the paper's: keeps trains nested, and makes the best change of one train until none improves"
+    }
+
+    fn parameters(&self) -> Vec<Parameter> {
+        vec![rules::start_parameter(), Ties::parameter()]
+    }
+
+    fn ends_by_itself(&self) -> bool {
+        true
+    }
+
+    fn run(&self, search: &mut Search) -> Pattern {
+        let free = search.instance().free_trains();
+        let ties = Ties::of(search);
+        rules::start(search, random_nested);
+        // A short train's end is a stop, so the slower trains through it must stop there too.
+        for (rank, &train) in free.iter().enumerate() {
+            let (must, _) = limits(search, rank);
+            if !(must - search.stops(train)).is_empty() {
+                search.try_move(&[(train, search.stops(train) | must)]);
+                search.accept();
+            }
+        }
+        while !search.exhausted() {
+            let mut best = BestMoves::below(search.z());
+            for (rank, &train) in free.iter().enumerate() {
+                let (must, may) = limits(search, rank);
+                search.try_train(train, must, may, |stops, z| best.offer((train, stops), z));
+            }
+            let Some(change) = best.choose(ties, search.rng()) else { break };
+            search.try_move(&[change]);
+            search.accept();
+        }
+        search.pattern()
+    }
+}
+
+/// Each station draws the first train that serves it, which may be the all-stop train.
+fn random_nested(search: &mut Search) -> Pattern {
+    let instance = search.instance();
+    let first: Vec<usize> = (0..instance.stations()).map(|_| search.rng().below(instance.trains())).collect();
+    instance.pattern(|train| {
+        let rank = instance.free_trains().partition_point(|&other| other < train);
+        (0..instance.stations()).filter(|&station| first[station] <= rank).collect()
+    })
+}
+
+/// Where the train of this rank must stop, and where it may.
+fn limits(search: &Search, rank: usize) -> (Stops, Stops) {
+    let free = search.instance().free_trains();
+    let ends = search.instance().ends(free[rank]);
+    let must = free[..rank].iter().fold(ends, |must, &faster| must | search.stops(faster) & ends.span());
+    let passed = |slower: usize| search.stops(slower).span() - search.stops(slower);
+    (must, free[rank + 1..].iter().fold(ends.span(), |may, &slower| may - passed(slower)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cost::improves;
+    use crate::testing::{Case, cases, run};
+
+    #[test]
+    fn ends_nested_and_at_a_local_optimum() {
+        for case in cases(150, 2..=13, 1..=5).flat_map(Case::under_both_models) {
+            let (instance, pattern) = (&case.instance, run("train-priority", &case));
+            let nested = |pattern: &Pattern| {
+                let free: Vec<Stops> = instance.free_trains().iter().map(|&train| pattern.trains()[train]).collect();
+                (0..free.len()).all(|j| free[j..].iter().all(|&slower| ((free[j] & slower.span()) - slower).is_empty()))
+            };
+            assert!(nested(&pattern), "{case:?}");
+            for &train in instance.free_trains() {
+                for subset in instance.choices(train).subsets() {
+                    let other = instance.pattern(|j| if j == train { subset } else { pattern.trains()[j] });
+                    assert!(!(nested(&other) && improves(instance.z(&other), instance.z(&pattern))), "{case:?}");
+                }
+            }
+        }
+    }
+}

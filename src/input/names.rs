@@ -1,0 +1,109 @@
+//! Matching station names as people type them.
+
+use unicode_normalization::UnicodeNormalization;
+
+use crate::error::{Result, bail};
+use crate::problem::MAX_STATIONS;
+use crate::text::{quoted, suggestion};
+
+/// Blanks, the invisible ones included.
+pub(super) fn is_blank(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{ad}')
+}
+
+/// A name as it is shown: on one line, without stray spaces.
+pub(super) fn tidy(name: &str) -> String {
+    name.split(is_blank).filter(|word| !word.is_empty()).collect::<Vec<_>>().join(" ")
+}
+
+/// What two spellings of one name have in common: no case, width, kind of dash or apostrophe, or spaces.
+/// The codes 07 and 7.0 are 7.
+pub(super) fn key(name: &str) -> String {
+    let plain = |c| match c {
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => '-',
+        '’' | '‘' => '\'',
+        _ => c,
+    };
+    let key: String = name.nfkc().filter(|&c| !is_blank(c)).map(plain).flat_map(char::to_lowercase).collect();
+    let (digits, decimals) = key.split_once(['.', ',']).unwrap_or((&key, ""));
+    match digits.parse::<u64>() {
+        Ok(code) if decimals.len() < 3 && decimals.bytes().all(|digit| digit == b'0') => code.to_string(),
+        _ => key,
+    }
+}
+
+/// Whether a label announces a total.
+pub(super) fn is_total(key: &str) -> bool {
+    const WORDS: [&str; 17] = [
+        "sum",
+        "sums",
+        "all",
+        "allstations",
+        "overall",
+        "summe",
+        "gesamt",
+        "insgesamt",
+        "somme",
+        "suma",
+        "totale",
+        "totaal",
+        "totalgeneral",
+        "totalgénéral",
+        "σ",
+        "計",
+        "全体",
+    ];
+    const COUNTED: [&str; 16] = [
+        "",
+        "s",
+        "trips",
+        "passengers",
+        "entries",
+        "exits",
+        "boardings",
+        "alightings",
+        "origin",
+        "origins",
+        "destination",
+        "destinations",
+        "in",
+        "out",
+        "row",
+        "column",
+    ];
+    let word: String = key.chars().filter(|c| c.is_alphanumeric()).collect();
+    let rest = word.strip_prefix("total").or(word.strip_suffix("total")).or(word.strip_suffix("totals"));
+    WORDS.contains(&word.as_str())
+        || rest.is_some_and(|rest| COUNTED.contains(&rest) || matches!(rest, "grand" | "sub"))
+        || ["合計", "総計", "小計"].iter().any(|total| word.ends_with(total))
+}
+
+/// The position of a station among `stations`.
+pub(super) fn find(name: &str, stations: &[String]) -> Result<usize> {
+    let exact = stations.iter().position(|station| station == name);
+    match exact.or_else(|| stations.iter().position(|station| key(station) == key(name))) {
+        Some(station) => Ok(station),
+        None => bail!("there is no station {}{}", quoted(name), suggestion(name, stations.iter().map(String::as_str))),
+    }
+}
+
+/// Splits `A,"B, North",C`. An item such as `1..24` stands for those codes.
+pub(crate) fn split_names(list: &str) -> Result<Vec<String>> {
+    let list = list.replace(['、', '，', '\n'], ",").replace(", \"", ",\"");
+    let mut reader = csv::ReaderBuilder::new().has_headers(false).from_reader(list.as_bytes());
+    let mut names = Vec::new();
+    for item in &reader.records().next().and_then(Result::ok).unwrap_or_default() {
+        match item.trim().split_once("..").and_then(|(a, b)| a.parse::<usize>().ok().zip(b.parse::<usize>().ok())) {
+            Some((a, b)) if a.abs_diff(b) >= MAX_STATIONS => {
+                bail!("{item} is over the limit of {MAX_STATIONS} stations")
+            }
+            Some((a, b)) if a <= b => names.extend((a..=b).map(|code| code.to_string())),
+            Some((a, b)) => names.extend((b..=a).rev().map(|code| code.to_string())),
+            None => names.push(tidy(item)),
+        }
+    }
+    if names.is_empty() || names.contains(&String::new()) {
+        bail!("the list {} has an empty name", quoted(&list));
+    }
+    Ok(names)
+}

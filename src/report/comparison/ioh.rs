@@ -1,0 +1,89 @@
+//! The runs in IOHprofiler's format: a folder for each heuristic, and in it a function for each problem.
+
+use std::fmt::Write;
+use std::fs;
+use std::path::Path;
+
+use serde_json::{Value, json};
+
+use crate::error::{InFile, Result};
+use crate::experiment::{Results, Run};
+use crate::files::slug;
+use crate::report::table::exact;
+
+/// Replaces the folder, so that nothing of an earlier experiment stays in it.
+pub(super) fn write(results: &Results, folder: &Path) -> Result<()> {
+    if folder.exists() {
+        fs::remove_dir_all(folder).in_file(folder)?;
+    }
+    // Function ids have 16 bits.
+    for runs in results.cells().filter(|runs| runs[0].problem < usize::from(u16::MAX)) {
+        write_function(results, runs, folder).in_file(folder)?;
+    }
+    Ok(())
+}
+
+fn write_function(results: &Results, runs: &[Run], folder: &Path) -> std::io::Result<()> {
+    let (problem, heuristic) =
+        (&results.manifest.problems[runs[0].problem], &results.manifest.heuristics[runs[0].heuristic]);
+    let id = runs[0].problem + 1;
+    let folder = folder.join(format!("{}-{}", runs[0].heuristic + 1, slug(&heuristic.label)));
+    fs::create_dir_all(&folder)?;
+
+    // iohinspector drops a row that equals the one before it, even across runs. A run that would lose its
+    // first row that way starts a new file.
+    let rows: Vec<(&Run, Vec<(u64, f64)>)> = runs.iter().map(|run| (run, rows(run, problem.z_max))).collect();
+    let mut scenarios = Vec::new();
+    for (part, runs) in rows.chunk_by(|(_, a), (_, b)| a[a.len() - 1].1 != b[0].1).enumerate() {
+        let (mut text, mut described) = (String::new(), Vec::<Value>::new());
+        for (run, rows) in runs {
+            text += "evaluations raw_y\n";
+            rows.iter()
+                .try_for_each(|&(work, z)| writeln!(text, "{work} {}", exact(z)))
+                .map_err(std::io::Error::other)?;
+            let (work, z) = rows[rows.len() - 1];
+            let digits = run.record.answer.as_ref().map(|answer| answer.0.strings().concat()).unwrap_or_default();
+            let x: Vec<u8> = digits.bytes().map(|digit| digit - b'0').collect();
+            described.push(json!({
+                "instance": 1,
+                "evals": run.record.work.max(work),
+                "best": { "evals": work, "y": z, "x": x },
+                "repeat": run.repeat,
+                "failed": u8::from(run.z().is_none()),
+            }));
+        }
+        let dimension = problem.stations.len() * problem.trains;
+        let path = format!(
+            "IOHprofiler_f{id}_DIM{dimension}{}.dat",
+            if part == 0 { String::new() } else { format!("-{part}") }
+        );
+        fs::write(folder.join(&path), text)?;
+        scenarios.push(json!({ "dimension": dimension, "path": path, "runs": described }));
+    }
+    let description = json!({
+        "version": "0.3.3",
+        "suite": results.manifest.suite,
+        "function_id": id,
+        "function_name": problem.name,
+        "maximization": false,
+        "algorithm": { "name": heuristic.label, "info": format!("stopbench {}", results.manifest.version) },
+        "attributes": ["evaluations", "raw_y"],
+        "run_attributes": ["repeat", "failed"],
+        "scenarios": scenarios,
+    });
+    fs::write(folder.join(format!("IOHprofiler_f{id}_{}.json", slug(&problem.name))), description.to_string())
+}
+
+/// Evaluation 1 is the all-stop pattern that every run starts from, and all that a failed run has. A run
+/// that ends worse than that starts at its own first score.
+fn rows(run: &Run, z_max: f64) -> Vec<(u64, f64)> {
+    let mut rows = vec![(1, run.z().map_or(z_max, |z| z.max(z_max)))];
+    let last = run.z().map(|z| (run.record.work, z));
+    for (work, z) in run.record.trace.0.iter().copied().chain(last) {
+        let before = rows[rows.len() - 1];
+        if z < before.1 {
+            rows.push((work.max(before.0) + 1, z));
+        }
+    }
+    rows
+}

@@ -1,0 +1,206 @@
+//! Drawing in pixels on plotters' SVG backend, with axes and a legend.
+
+use plotters::coord::Shift;
+use plotters::coord::ranged1d::Ranged;
+use plotters::coord::types::RangedCoordf64;
+use plotters::element::DashedPathElement;
+use plotters::prelude::*;
+pub(super) use plotters::style::text_anchor::HPos;
+use plotters::style::text_anchor::{Pos, VPos};
+use unicode_width::UnicodeWidthStr;
+
+use super::Plot;
+use super::palette::{self, GRID, INK, MUTED, Style};
+use crate::text::{clip, number};
+
+pub(super) const WIDTH: f64 = 1400.0;
+pub(super) const FONT: f64 = 22.0;
+/// Where a plot starts below its title and subtitle.
+pub(super) const TOP: f64 = 110.0;
+const LONGEST_LABEL: usize = 40;
+
+pub(super) type Point = (f64, f64);
+
+/// A linear map from values to pixels.
+#[derive(Clone, Copy)]
+pub(super) struct Scale {
+    pub values: (f64, f64),
+    pub pixels: (f64, f64),
+}
+
+impl Scale {
+    /// An empty range is widened, since nothing can be placed on it.
+    pub fn new(values: (f64, f64), pixels: (f64, f64)) -> Self {
+        Self { values: if values.1 > values.0 { values } else { (values.0 - 1.0, values.0 + 1.0) }, pixels }
+    }
+
+    pub fn at(&self, value: f64) -> f64 {
+        let share = (value - self.values.0) / (self.values.1 - self.values.0);
+        self.pixels.0 + share.clamp(0.0, 1.0) * (self.pixels.1 - self.pixels.0)
+    }
+
+    /// Round values with their labels.
+    pub fn ticks(&self, most: usize) -> Vec<(f64, String)> {
+        let points = RangedCoordf64::from(self.values.0..self.values.1).key_points(most);
+        points.into_iter().map(|value| (value, number((value * 1e6).round() / 1e6))).collect()
+    }
+}
+
+/// The room that the widest of these labels needs.
+pub(super) fn label_width<'a>(labels: impl IntoIterator<Item = &'a str>) -> f64 {
+    labels.into_iter().map(|label| short(label).width()).max().unwrap_or(0) as f64 * FONT * 0.58 + 10.0
+}
+
+/// Long names mostly differ at their end, in their parameters, so the middle is what goes.
+pub(super) fn short(label: &str) -> String {
+    let length = label.chars().count();
+    if length <= LONGEST_LABEL {
+        return label.to_owned();
+    }
+    clip(label, LONGEST_LABEL / 2) + &label.chars().skip(length - LONGEST_LABEL / 2).collect::<String>()
+}
+
+pub(super) struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
+
+/// Draws a plot with a title and a subtitle.
+pub(super) fn plot(name: &'static str, size: Point, title: &str, subtitle: &str, draw: impl FnOnce(&Canvas)) -> Plot {
+    let mut svg = String::new();
+    {
+        let canvas = Canvas(SVGBackend::with_string(&mut svg, (size.0 as u32, size.1 as u32)).into_drawing_area());
+        canvas.rectangle((0.0, 0.0), size, palette::WHITE.filled());
+        canvas.write((30.0, 38.0), title, FONT * 1.25, INK, HPos::Left);
+        canvas.write((30.0, 74.0), subtitle, FONT * 0.85, MUTED, HPos::Left);
+        draw(&canvas);
+    }
+    Plot { name, title: title.to_owned(), width: size.0 as u32, svg }
+}
+
+fn pixel(point: Point) -> (i32, i32) {
+    (point.0.round() as i32, point.1.round() as i32)
+}
+
+fn font(size: f64, colour: RGBColor, anchor: HPos) -> TextStyle<'static> {
+    // plotters takes a line's height, which is 1.24 times the font's size.
+    ("sans-serif", size * 1.24).into_font().color(&colour).pos(Pos::new(anchor, VPos::Center))
+}
+
+impl Canvas<'_> {
+    fn must(&self, drawn: Result<(), impl std::fmt::Debug>) {
+        drawn.expect("drawing into a string cannot fail");
+    }
+
+    pub fn write(&self, at: Point, text: &str, size: f64, colour: RGBColor, anchor: HPos) {
+        self.must(self.0.draw_text(text, &font(size, colour, anchor), pixel(at)));
+    }
+
+    /// A name, shortened if need be.
+    pub fn label(&self, at: Point, text: &str, anchor: HPos) {
+        self.write(at, &short(text), FONT, INK, anchor);
+    }
+
+    /// Text that reads upwards.
+    pub fn upright(&self, at: Point, text: &str, anchor: HPos) {
+        self.must(self.0.draw_text(text, &font(FONT, INK, anchor).transform(FontTransform::Rotate270), pixel(at)));
+    }
+
+    pub fn line(&self, points: impl IntoIterator<Item = Point>, colour: RGBColor, width: u32) {
+        self.must(
+            self.0
+                .draw(&PathElement::new(points.into_iter().map(pixel).collect::<Vec<_>>(), colour.stroke_width(width))),
+        );
+    }
+
+    pub fn curve(&self, points: &[Point], style: Style) {
+        let mut pixels: Vec<_> = points.iter().copied().map(pixel).collect();
+        pixels.dedup();
+        let stroke = style.colour.stroke_width(3);
+        match (pixels.len(), style.dashed) {
+            (0 | 1, _) => {}
+            (_, true) => self.must(self.0.draw(&DashedPathElement::new(pixels, 12, 7, stroke))),
+            (_, false) => self.must(self.0.draw(&PathElement::new(pixels, stroke))),
+        }
+    }
+
+    pub fn rectangle(&self, from: Point, to: Point, style: ShapeStyle) {
+        let (low, high) = ((from.0.min(to.0), from.1.min(to.1)), (from.0.max(to.0), from.1.max(to.1)));
+        self.must(self.0.draw(&Rectangle::new([pixel(low), pixel(high)], style)));
+    }
+
+    pub fn circle(&self, at: Point, radius: i32, style: ShapeStyle) {
+        self.must(self.0.draw(&Circle::new(pixel(at), radius, style)));
+    }
+
+    pub fn marker(&self, at: Point, style: Style) {
+        let (corners, turn) = style.marker;
+        if corners > 4 {
+            return self.circle(at, 8, style.colour.filled());
+        }
+        let corner = |i: usize| {
+            let (sin, cos) = libm::sincos(std::f64::consts::TAU * (i as f64 + turn) / corners as f64);
+            pixel((at.0.round() + 10.2 * sin, at.1.round() - 10.2 * cos))
+        };
+        self.must(self.0.draw(&Polygon::new((0..corners).map(corner).collect::<Vec<_>>(), style.colour.filled())));
+    }
+
+    /// Vertical grid lines between two heights, labelled below.
+    pub fn x_axis(&self, x: Scale, ticks: &[(f64, String)], (bottom, top): (f64, f64), name: &str) {
+        for (value, label) in ticks {
+            self.line([(x.at(*value), top), (x.at(*value), bottom)], GRID, 1);
+            self.write((x.at(*value), bottom + 24.0), label, FONT * 0.9, MUTED, HPos::Center);
+        }
+        self.line([(x.pixels.0, bottom), (x.pixels.1, bottom)], MUTED, 1);
+        if !name.is_empty() {
+            self.write(((x.pixels.0 + x.pixels.1) / 2.0, bottom + 60.0), name, FONT, INK, HPos::Center);
+        }
+    }
+
+    /// Horizontal grid lines between two widths, labelled on the left.
+    pub fn y_axis(&self, y: Scale, ticks: &[(f64, String)], (left, right): (f64, f64), name: &str) {
+        for (value, label) in ticks {
+            self.line([(left, y.at(*value)), (right, y.at(*value))], GRID, 1);
+            self.write((left - 14.0, y.at(*value)), label, FONT * 0.9, MUTED, HPos::Right);
+        }
+        if !name.is_empty() {
+            self.upright((left - 82.0, (y.pixels.0 + y.pixels.1) / 2.0), name, HPos::Center);
+        }
+    }
+
+    pub fn legend(&self, (left, top): Point, labels: &[&str]) {
+        for (series, label) in labels.iter().enumerate() {
+            let (y, style) = (top + 14.0 + 34.0 * series as f64, palette::style(series));
+            self.curve(&[(left, y), (left + 50.0, y)], style);
+            self.marker((left + 25.0, y), style);
+            self.label((left + 62.0, y), label, HPos::Left);
+        }
+    }
+}
+
+/// A plot of series against two axes, with a legend on the right.
+pub(super) struct Frame {
+    pub size: Point,
+    pub x: Scale,
+    pub y: Scale,
+}
+
+impl Frame {
+    pub fn new(labels: &[&str], x: (f64, f64), y: (f64, f64)) -> Self {
+        let height = (TOP + 34.0 * labels.len() as f64 + 100.0).max(800.0);
+        let legend = label_width(labels.iter().copied()) + 110.0;
+        let width = WIDTH.max(1000.0 + legend);
+        Self {
+            size: (width, height),
+            x: Scale::new(x, (125.0, width - legend - 10.0)),
+            y: Scale::new(y, (height - 95.0, TOP + 10.0)),
+        }
+    }
+
+    pub fn draw(&self, canvas: &Canvas, labels: &[&str], x_ticks: &[(f64, String)], x_name: &str, y_name: &str) {
+        canvas.y_axis(self.y, &self.y.ticks(11), self.x.pixels, y_name);
+        canvas.x_axis(self.x, x_ticks, self.y.pixels, x_name);
+        canvas.legend((self.x.pixels.1 + 35.0, TOP), labels);
+    }
+
+    pub fn at(&self, (x, y): Point) -> Point {
+        (self.x.at(x), self.y.at(y))
+    }
+}

@@ -1,0 +1,167 @@
+//! A table, and each format that it is written in. Users' text is escaped here and nowhere else.
+
+use unicode_width::UnicodeWidthStr;
+
+use crate::text::{as_spreadsheet_text, fixed};
+
+#[derive(Clone, Default, serde::Serialize)]
+pub(crate) struct Table {
+    pub title: String,
+    columns: Vec<Column>,
+    rows: Vec<Vec<String>>,
+    pub notes: Vec<String>,
+}
+
+#[derive(Clone, serde::Serialize)]
+struct Column {
+    name: String,
+    is_text: bool,
+}
+
+/// A cell with fixed decimals, empty where there is no value.
+pub(crate) fn cell(value: impl Into<Option<f64>>, decimals: usize) -> String {
+    value.into().map_or_else(String::new, |value| fixed(value, decimals))
+}
+
+/// A cell with every digit, for files that programs read.
+pub(crate) fn exact(value: impl Into<Option<f64>>) -> String {
+    match value.into() {
+        Some(value) if value != 0.0 && !(1e-6..1e21).contains(&value.abs()) => format!("{value:e}"),
+        Some(value) => (value + 0.0).to_string(),
+        None => String::new(),
+    }
+}
+
+impl Table {
+    pub fn new(title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..Self::default() }
+    }
+
+    /// Adds columns of text.
+    pub fn text(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.with_columns(names, true)
+    }
+
+    /// Adds columns of numbers.
+    pub fn numbers(self, names: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.with_columns(names, false)
+    }
+
+    fn with_columns(mut self, names: impl IntoIterator<Item = impl Into<String>>, is_text: bool) -> Self {
+        self.columns.extend(names.into_iter().map(|name| Column { name: name.into(), is_text }));
+        self
+    }
+
+    pub fn row(&mut self, cells: impl IntoIterator<Item = String>) {
+        let cells = Vec::from_iter(cells);
+        debug_assert_eq!(cells.len(), self.columns.len(), "{}", self.title);
+        self.rows.push(cells);
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    /// Keeps the first rows, with a note on where the rest are.
+    pub fn shortened(mut self, most: usize, file: &str) -> Self {
+        if self.rows.len() > most {
+            self.notes.push(format!("The first {most} of {} rows; {file} has all.", self.rows.len()));
+            self.rows.truncate(most);
+        }
+        self
+    }
+
+    /// The header and the rows, each cell escaped and padded to its column's width on a terminal.
+    fn aligned(&self, escape: impl Fn(&str) -> String) -> Vec<Vec<String>> {
+        let header = self.columns.iter().map(|column| escape(&column.name)).collect();
+        let body = self.rows.iter().map(|row| row.iter().map(|cell| escape(cell)).collect());
+        let mut lines: Vec<Vec<String>> = std::iter::once(header).chain(body).collect();
+        for (position, column) in self.columns.iter().enumerate() {
+            let width = lines.iter().map(|line| line[position].width()).max().unwrap_or(0);
+            for cell in lines.iter_mut().map(|line| &mut line[position]) {
+                let padding = " ".repeat(width - cell.width());
+                *cell = if column.is_text { format!("{cell}{padding}") } else { format!("{padding}{cell}") };
+            }
+        }
+        lines
+    }
+
+    pub fn terminal(&self) -> String {
+        let mut lines = self.aligned(str::to_owned);
+        lines.insert(1, lines[0].iter().map(|name| "-".repeat(name.width())).collect());
+        let body = lines.iter().map(|line| line.join("  ").trim_end().to_owned());
+        let title = (!self.title.is_empty()).then(|| self.title.clone());
+        title.into_iter().chain(body).chain(self.notes.iter().cloned()).map(|line| line + "\n").collect()
+    }
+
+    pub fn markdown(&self) -> String {
+        let mut lines = self.aligned(markdown_text);
+        let rule = |(name, column): (&String, &Column)| {
+            "-".repeat(name.width().max(2) - 1) + if column.is_text { "-" } else { ":" }
+        };
+        lines.insert(1, lines[0].iter().zip(&self.columns).map(rule).collect());
+        let body: String = lines.iter().map(|line| format!("| {} |\n", line.join(" | "))).collect();
+        let notes: String = self.notes.iter().map(|note| format!("\n{}\n", markdown_text(note))).collect();
+        format!("## {}\n\n{body}{notes}", markdown_text(&self.title))
+    }
+
+    pub fn csv(&self) -> Vec<u8> {
+        self.csv_with(self.rows.iter().cloned())
+    }
+
+    /// CSV with these rows, which are not kept.
+    pub fn csv_with(&self, rows: impl Iterator<Item = Vec<String>>) -> Vec<u8> {
+        let mut writer = csv::Writer::from_writer(Vec::new());
+        let header = self.columns.iter().map(|column| as_spreadsheet_text(&column.name)).collect();
+        let escaped =
+            |(cell, column): (String, &Column)| if column.is_text { as_spreadsheet_text(&cell) } else { cell };
+        let body = rows.map(|row| row.into_iter().zip(&self.columns).map(escaped).collect::<Vec<_>>());
+        for record in std::iter::once(header).chain(body) {
+            writer.write_record(record).expect("every row has a cell for each column");
+        }
+        writer.into_inner().expect("writing to memory cannot fail")
+    }
+
+    /// A `table` environment, which needs the booktabs package.
+    pub fn latex(&self) -> String {
+        // The braces keep a row that starts with [ or * from being read as an argument of \\.
+        let mut lines = self.aligned(latex_text).into_iter().map(|line| format!("    {{}}{} \\\\\n", line.join(" & ")));
+        let alignment: String = self.columns.iter().map(|column| if column.is_text { 'l' } else { 'r' }).collect();
+        let caption: Vec<String> =
+            [format!("{}.", self.title)].iter().chain(&self.notes).map(|text| latex_text(text)).collect();
+        format!(
+            "% Needs \\usepackage{{booktabs}}.\n\\begin{{table}}\n  \\centering\n  \\caption{{{}}}\n  \\begin{{tabular}}{{{alignment}}}\n    \
+             \\toprule\n{}    \\midrule\n{}    \\bottomrule\n  \\end{{tabular}}\n\\end{{table}}\n",
+            caption.join(" "),
+            lines.next().unwrap_or_default(),
+            lines.collect::<String>()
+        )
+    }
+}
+
+pub(crate) fn markdown_text(text: &str) -> String {
+    let escape = |c: char| match c {
+        '<' => "&lt;".to_owned(),
+        '>' => "&gt;".to_owned(),
+        '&' => "&amp;".to_owned(),
+        '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '#' | '~' | '$' => format!("\\{c}"),
+        _ => c.to_string(),
+    };
+    text.chars().map(escape).collect()
+}
+
+fn latex_text(text: &str) -> String {
+    let escape = |c: char| match c {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        '\\' => "\\textbackslash{}".to_owned(),
+        '~' => "\\textasciitilde{}".to_owned(),
+        '^' => "\\textasciicircum{}".to_owned(),
+        '<' => "\\textless{}".to_owned(),
+        '>' => "\\textgreater{}".to_owned(),
+        '|' => "\\textbar{}".to_owned(),
+        '"' => "\\texttt{\\char34}".to_owned(),
+        '`' => "\\textasciigrave{}".to_owned(),
+        _ => c.to_string(),
+    };
+    text.chars().map(escape).collect::<String>().replace("--", "-{}-")
+}

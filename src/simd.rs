@@ -1,0 +1,14 @@
+//! Vector instructions, chosen when the program runs.
+
+/// Compiles a function for AVX-512, for AVX2 and for the baseline, and calls the best that the
+/// processor has. Its helpers must be `#[inline(always)]` to be compiled along with it.
+macro_rules! vectorised {
+    ($function:item) => {
+        #[multiversion::multiversion(targets(
+            "x86_64+avx512f+avx512bw+avx512dq+avx512vl+avx2+bmi1+bmi2+lzcnt+popcnt",
+            "x86_64+avx2+bmi1+bmi2+lzcnt+popcnt",
+        ))]
+        $function
+    };
+}
+pub(crate) use vectorised;

@@ -1,0 +1,153 @@
+//! Solving one problem by any method.
+
+use std::time::Duration;
+
+use crate::digest::Digest;
+use crate::error::{Error, Result, bail};
+use crate::exact::{self, Proof};
+use crate::heuristics::{BEST, Entrant, Registry};
+use crate::meter::Meter;
+use crate::problem::{Instance, Pattern};
+use crate::search::{Budget, ONE_PROBLEM_EFFORT};
+use crate::text::{quoted, suggestion};
+
+/// A method with its settings.
+///
+/// ```
+/// use stopbench::{Family, Instance, Registry, Solver};
+/// let instance = Instance::new("example", Family::Gravity.demand(12, 1)?, 4)?;
+/// let solution = Solver::new(&Registry::default(), "exact")?.solve(&instance)?;
+/// assert!(solution.proven && solution.z < instance.z_max());
+/// # Ok::<(), stopbench::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Solver {
+    method: Method,
+    seed: u64,
+    budget: Budget,
+    /// Whether `best` makes two runs side by side.
+    paired: bool,
+}
+
+#[derive(Clone)]
+enum Method {
+    Exact(exact::Method),
+    Heuristic(Entrant),
+}
+
+/// A pattern, with what is known of its quality.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Solution {
+    /// The best pattern found.
+    pub pattern: Pattern,
+    /// Its score.
+    pub z: f64,
+    /// Whether it is proven that no pattern scores less.
+    pub proven: bool,
+    /// No pattern scores less than this. Heuristics give none.
+    pub lower_bound: Option<f64>,
+    /// Whether the method was stopped before its own end.
+    pub cut_short: bool,
+}
+
+impl Solver {
+    /// `method` is a heuristic of the registry, with any parameters, or `best`, `exact`, `enumeration` or `milp`.
+    pub fn new(registry: &Registry, method: &str) -> Result<Self> {
+        let name = method.split(':').next().unwrap_or_default().trim();
+        let mut known = registry.names();
+        let method = match exact::Method::named(name) {
+            _ if name == "best" || known.contains(&name) => Method::Heuristic(registry.entrant(method)?),
+            Some(_) if method.contains(':') => bail!("{name} has no parameters"),
+            Some(exact) => Method::Exact(exact),
+            None => {
+                known.push("best");
+                known.extend(exact::Method::ALL.map(|method| method.0));
+                bail!(
+                    "there is no method {}{}. Choose from {}",
+                    quoted(name),
+                    suggestion(name, known.clone()),
+                    known.join(", ")
+                )
+            }
+        };
+        Ok(Self { method, seed: 0, budget: Budget { effort: ONE_PROBLEM_EFFORT, time: None }, paired: true })
+    }
+
+    /// Sets the seed, which is 0 at first.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Lets the method use this time, in place of a counted amount of work.
+    #[must_use]
+    pub fn time_limit(self, time: Duration) -> Self {
+        Self { budget: Budget { time: Some(time), ..self.budget }, ..self }
+    }
+
+    /// Multiplies a heuristic's counted work.
+    pub fn effort(self, effort: f64) -> Result<Self> {
+        Budget { effort, time: None }.check()?;
+        Ok(Self { budget: Budget { effort: effort * ONE_PROBLEM_EFFORT, ..self.budget }, ..self })
+    }
+
+    /// For a caller that has several problems to keep the cores busy.
+    pub(crate) fn unpaired(self) -> Self {
+        Self { paired: false, ..self }
+    }
+
+    pub(crate) fn is_best(&self) -> bool {
+        matches!(&self.method, Method::Heuristic(entrant) if entrant.module.is_some() && entrant.heuristic.name() == BEST)
+    }
+
+    /// Solves a problem. An exact method returns [`Error::OutOfReach`] at once for one that it cannot do.
+    pub fn solve(&self, instance: &Instance) -> Result<Solution> {
+        self.solve_watched(instance, &|_, _| ())
+    }
+
+    /// `watch` sees an exact method's best score and lower bound as they close.
+    pub(crate) fn solve_watched(&self, instance: &Instance, watch: &(dyn Fn(f64, f64) + Sync)) -> Result<Solution> {
+        match &self.method {
+            Method::Exact(method) => {
+                let meter = Meter::new(u64::MAX, self.budget.time, 1000);
+                let Proof { pattern, z, lower_bound, proven } = method.prove(instance, self.seed, meter, watch)?;
+                Ok(Solution { pattern, z, proven, lower_bound: Some(lower_bound), cut_short: !proven })
+            }
+            Method::Heuristic(entrant) if self.paired && self.is_best() => {
+                // Both meters start now, so that on one thread the time limit is not spent twice.
+                let meter = self.budget.meter(instance, false);
+                let run = |seed| heuristic(entrant, instance, seed, meter.clone());
+                let (a, b) = rayon::join(|| run(self.seed), || run(Digest::default().whole(self.seed).seed()));
+                let (a, b) = (a?, b?);
+                Ok(if b.z < a.z { b } else { a })
+            }
+            Method::Heuristic(entrant) => {
+                heuristic(entrant, instance, self.seed, self.budget.meter(instance, entrant.heuristic.ends_by_itself()))
+            }
+        }
+    }
+}
+
+fn heuristic(entrant: &Entrant, instance: &Instance, seed: u64, meter: Meter) -> Result<Solution> {
+    let failed = |cause: String| Error::Invalid(format!("{} failed: {cause}", entrant.label));
+    let attempt = entrant.run_on(instance, seed, meter);
+    let pattern = instance.check(&attempt.pattern.map_err(failed)?).map_err(|cause| failed(cause.to_string()))?;
+    Ok(Solution { z: instance.z(&pattern), pattern, proven: false, lower_bound: None, cut_short: attempt.cut_short })
+}
+
+/// A proof within `time`; failing that, the bound reached and the best pattern from as much time again.
+pub(crate) fn best_effort(
+    instance: &Instance,
+    seed: u64,
+    time: Duration,
+    watch: &(dyn Fn(f64, f64) + Sync),
+) -> Result<Proof> {
+    let proof = exact::Method::Fastest.prove(instance, seed, Meter::new(u64::MAX, Some(time), 1000), watch)?;
+    if proof.proven {
+        return Ok(proof);
+    }
+    let Solution { pattern, z, .. } =
+        Solver::new(&Registry::default(), "best")?.seed(seed).time_limit(time).solve(instance)?;
+    Ok(if z < proof.z { Proof { pattern, z, ..proof } } else { proof })
+}

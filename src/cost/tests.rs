@@ -3,7 +3,7 @@ use super::*;
 use crate::heuristics::parts::rules::{BestMoves, Ties};
 use crate::meter::Meter;
 use crate::testing::{Case, assert_close, cases};
-use crate::{Passenger, Pattern, Rng, Search};
+use crate::{Family, Instance, Model, Passenger, Pattern, Rng, Search};
 
 #[test]
 fn overtaking_losses_match_the_known_values() {
@@ -120,29 +120,58 @@ fn the_index_is_undefined_where_nothing_can_be_gained() {
     assert_eq!(index(60.0, 10.0, 50.0), Some(-25.0));
 }
 
-#[test]
-fn the_estimate_of_a_move_is_close_to_its_score() {
-    let (mut within, mut missed) = (0, 0);
-    for case in cases(45, 13..=40, 2..=8).map(|case| case.under_both_models()[0].clone()) {
-        let (instance, mut search) = (&case.instance, Search::new(&case.instance, case.seed));
-        let start = search.random_pattern();
-        search.set(&start);
-        for _ in 0..100 {
-            let train = search.rng().pick(instance.free_trains());
-            let station = search.rng().below(instance.stations());
-            let moved =
-                instance.pattern(|j| if j == train { search.stops(j).toggled(station) } else { search.stops(j) });
-            let (change, z) = ([(train, moved.trains()[train])], instance.z(&moved));
-            assert_eq!(search.try_move_within(&change, z * (1.0 - 1e-9) - f64::MIN_POSITIVE), None);
-            match search.try_move_within(&change, z + 2e-4 * search.z()) {
-                Some(exact) => {
-                    assert_close(exact, z, 0.0, &case);
-                    search.accept();
-                    within += 1;
-                }
-                None => missed += 1,
-            }
+/// The estimate's error on random moves, as shares of Z, in rising order.
+fn estimate_errors(instance: &Instance, seed: u64) -> Vec<f64> {
+    let (mut evaluator, mut random) = (Evaluator::new(instance), Search::new(instance, seed));
+    assert!(evaluator.estimates());
+    evaluator.try_move(random.random_pattern().trains().iter().copied().enumerate());
+    let mut errors = Vec::new();
+    for _ in 0..100 {
+        evaluator.accept();
+        let mut moved = instance.pattern(|train| evaluator.trains()[train]);
+        for _ in 0..random.rng().pick(&[1, 1, 2, 3]) {
+            let (train, station) = (random.rng().pick(instance.free_trains()), random.rng().below(instance.stations()));
+            moved =
+                instance.pattern(|j| if j == train { moved.trains()[j].toggled(station) } else { moved.trains()[j] });
         }
+        let changes: Vec<_> =
+            moved.trains().iter().copied().enumerate().filter(|&(j, stops)| stops != evaluator.trains()[j]).collect();
+        evaluator.set_trial(changes);
+        let z = instance.z(&moved);
+        errors.push((evaluator.estimate_trial() - z).abs() / z.max(evaluator.z()));
+        evaluator.score_trial();
     }
-    assert!(missed * 20 < within, "{missed} missed, {within} within");
+    errors.sort_by(f64::total_cmp);
+    errors
+}
+
+#[test]
+fn without_overtaking_the_estimate_is_the_plain_score() {
+    for case in cases(45, 13..=40, 2..=8) {
+        let model = Passenger::new((case.seed % 5) as f64 / 4.0).unwrap().with_times(60.0, 4.5, 0.0).unwrap();
+        let errors = estimate_errors(&case.instance.with_model(Model::Passenger(model)).unwrap(), case.seed);
+        assert!(errors[99] < 1e-5, "seed {}: {}", case.seed, errors[99]);
+    }
+}
+
+#[test]
+fn with_overtaking_the_estimate_is_close() {
+    for (seed, family) in (0..15).zip(Family::ALL.into_iter().cycle()) {
+        let model = Model::Passenger(Passenger::new((seed % 3) as f64 / 2.0).unwrap());
+        let instance = Instance::new("line", family.demand(35, seed).unwrap(), 6).unwrap().with_model(model).unwrap();
+        let errors = estimate_errors(&instance, seed);
+        assert!(errors[50] < 5e-5 && errors[99] < 2e-3, "seed {seed}: {} {}", errors[50], errors[99]);
+    }
+}
+
+#[test]
+fn a_move_within_a_limit_is_scored_exactly_and_one_beyond_it_is_not_returned() {
+    for case in sizes().flat_map(Case::under_both_models) {
+        let mut search = Search::new(&case.instance, case.seed);
+        let pattern = search.random_pattern();
+        let changes: Vec<_> = pattern.trains().iter().copied().enumerate().collect();
+        let z = case.instance.z(&pattern);
+        assert_eq!(search.try_move_within(&changes, z * (1.0 - 1e-9) - f64::MIN_POSITIVE), None);
+        assert_close(search.try_move_within(&changes, 2.0 * z.max(search.z())).unwrap(), z, 0.0, &case);
+    }
 }

@@ -68,9 +68,10 @@ impl Node {
         })
     }
 
-    /// At most the memory that the node keeps alive.
+    /// About the memory that the node keeps alive, a shared list counting in part.
     pub fn bytes(&self) -> usize {
-        let sets = |group: &Group| group.core.len() + group.listed.as_ref().map_or(0, |listed| listed.len());
+        let share = |listed: &Arc<Vec<Stops>>| listed.len() / Arc::strong_count(listed);
+        let sets = |group: &Group| group.core.len() + group.listed.as_ref().map_or(0, share);
         4 * self.levels.len() + self.groups.iter().map(|group| 128 + 16 * sets(group)).sum::<usize>()
     }
 }

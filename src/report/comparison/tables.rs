@@ -1,6 +1,6 @@
 //! The tables that people read.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::experiment::{ALPHA, Problem, Ranking, Results, mean};
 use crate::report::plots::Data;
@@ -69,10 +69,10 @@ pub(super) fn summary(data: Data) -> Table {
             summary.heuristic.clone(),
             mark(unproven, cell(summary.mean, 2)),
             cell(summary.sd, 2),
-            cell(summary.optimal, 1),
+            cell(summary.optimal, 2),
         ];
         let rest = [interval.unwrap_or_default(), cell(summary.mean_rank, 2), summary.failed.to_string()];
-        let best_known = unproven.then(|| cell(summary.best_known, 1));
+        let best_known = unproven.then(|| cell(summary.best_known, 2));
         table.row(
             own.into_iter().chain(best_known).chain(rest).chain(paper.map(str::to_owned).into_iter().take(with_paper)),
         );
@@ -81,6 +81,9 @@ pub(super) fn summary(data: Data) -> Table {
         let unproven = data.results.references.iter().filter(|reference| !reference.proven).count();
         table.notes.push(format!("* Z_min is only best known, not proven, for {}.", count(unproven, "problem")));
     }
+    let notes: BTreeSet<&String> =
+        manifest.problems.iter().filter_map(|problem| problem.demand_note.as_ref()).collect();
+    table.notes.extend(notes.into_iter().take(10).map(|note| format!("Demand: {note}")));
     if with_paper > 0 {
         table.notes.push(
             "The paper's demand patterns are unpublished: its ranking is comparable with ours, its digits are not."

@@ -106,10 +106,5 @@ pub(super) fn cautions(results: &Results) -> Vec<String> {
             labels[heuristic]
         ));
     }
-    let noted = manifest
-        .problems
-        .iter()
-        .filter_map(|problem| Some(format!("Demand of {}: {}", problem.name, problem.demand_note.as_ref()?)));
-    cautions.extend(noted.take(20));
     cautions
 }

@@ -83,7 +83,7 @@ pub fn stop_chart(study: &Study) -> Plot {
     let patterns: Vec<&Pattern> =
         std::iter::once(&study.baseline).chain(study.proposals.iter().map(|p| &p.solution.pattern)).collect();
     let trains = study.instance.trains();
-    let sheet = Sheet::new(study, patterns.len(), (TRACK * trains as f64 + 36.0).max(160.0), 4.0 * ROW);
+    let sheet = Sheet::new(study, patterns.len(), (TRACK * trains as f64 + 70.0).max(170.0), 4.0 * ROW);
     let baseline = (
         baseline_name(study).to_owned(),
         if study.instance.notes.today.is_some() { "see the note" } else { "" }.to_owned(),
@@ -94,7 +94,7 @@ pub fn stop_chart(study: &Study) -> Plot {
         .iter()
         .map(|proposal| (format!("γ = {}", proposal.gamma), proposal.gain().map(gain).unwrap_or_default()));
     let headings: Vec<(String, String)> = std::iter::once(baseline).chain(proposals).collect();
-    let subtitle = "Each line is a train and each ring a stop. γ is the share of travellers who turn up at random.";
+    let subtitle = "Each line is a train, from red (fewest stops) to blue (all); each ring is a stop. γ: the share who turn up at random.";
     plot("stop-chart", sheet.size, &format!("{}: where the trains stop", study.instance.name()), subtitle, |canvas| {
         sheet.draw(canvas, &headings);
         let footer = |row: usize| sheet.y(sheet.stations.len() + row) + 10.0;

@@ -1,0 +1,111 @@
+use std::process::Stdio;
+
+use crate::sandbox::{Row, Sandbox, assert_says, repository, signal, wait_until};
+
+const GOOD: &str = "echo 10001,10101,11111";
+
+fn run(sandbox: &Sandbox, script: &str, flags: &str) -> Row {
+    sandbox.write("program.sh", script);
+    sandbox.ok(&format!("run --suite one --heuristics none --repeats 1 --external 'x=sh program.sh' {flags}"));
+    sandbox.rows("results/runs.csv").remove(0)
+}
+
+/// A zombie has ended, though a container's first process may never collect it.
+fn is_running(process: &str) -> bool {
+    let status = std::fs::read_to_string(format!("/proc/{}/status", process.trim())).unwrap_or_default();
+    signal("0", process.trim()) && !status.contains("zombie")
+}
+
+#[test]
+fn the_best_valid_line_counts_and_the_harness_scores_it() {
+    let row = run(
+        &Sandbox::with_suite(),
+        &format!("echo thinking; echo 11111,11111,11111; {GOOD}; echo 10001,10001,10001"),
+        "",
+    );
+    assert_eq!([&row["status"], &row["z"], &row["pattern"]], ["ok", "80", "10001,10101,11111"]);
+}
+
+#[test]
+fn every_kind_of_failure_becomes_a_row_with_its_cause() {
+    let sandbox = Sandbox::with_suite();
+    let failures = [
+        ("echo out of memory >&2; exit 3", "crash", "out of memory"),
+        ("echo 10001,10101,11111; kill -s SEGV $$", "crash", "it ended with"),
+        ("no-such-program", "crash", "not found"),
+        ("printf 'hello \\377\\033[2J'", "garbage", "hello"),
+        ("echo 10001,10101,11011", "invalid", "stops everywhere"),
+        ("echo 01001,10101,11111", "invalid", "from B to E"),
+        ("true", "no-output", "without printing"),
+        ("yes $(printf %04000d 7)", "flood", "64 MB"),
+        ("cat /dev/zero", "flood", "64 MB"),
+    ];
+    for (script, status, cause) in failures {
+        let row = run(&sandbox, script, "--time-limit 60");
+        assert_eq!([&row["status"], &row["z"], &row["index"]], [status, "", "0"], "{script}");
+        assert!(row["note"].contains(cause) && row["note"].len() < 2000 && !row["note"].contains('\u{1b}'), "{row:?}");
+        assert_eq!(sandbox.rows("results/summary.csv")[0]["failed"], "1");
+    }
+}
+
+#[test]
+fn the_time_limit_ends_the_whole_process_group() {
+    let sandbox = Sandbox::with_suite();
+    let row = run(&sandbox, "trap '' TERM; sleep 600 & echo $! > child; echo stuck >&2; yes >&2", "--time-limit 1");
+    assert_eq!(row["status"], "timeout");
+    wait_until(|| !is_running(&sandbox.read("child")));
+    let row = run(&sandbox, &format!("{GOOD}; sleep 600"), "--time-limit 1");
+    assert_eq!([&row["status"], &row["z"]], ["ok", "80"]);
+    assert_says(&row["note"], &["time limit"]);
+}
+
+#[test]
+fn a_child_left_behind_does_not_hold_up_the_run() {
+    let sandbox = Sandbox::with_suite();
+    assert_eq!(run(&sandbox, &format!("sleep 600 & echo $! > child; {GOOD}"), "--time-limit 600")["note"], "");
+    wait_until(|| !is_running(&sandbox.read("child")));
+}
+
+#[test]
+fn killing_the_harness_kills_its_programs() {
+    let sandbox = Sandbox::with_suite();
+    let arguments = "run --suite one --heuristics none --repeats 1 --time-limit 600 --external 'x=sleep 600 & echo $! > child; wait'";
+    let mut harness = sandbox.command(arguments).stderr(Stdio::null()).spawn().unwrap();
+    wait_until(|| std::fs::read_to_string(sandbox.path("child")).is_ok_and(|text| text.ends_with('\n')));
+    assert!(is_running(&sandbox.read("child")));
+    harness.kill().unwrap();
+    harness.wait().unwrap();
+    wait_until(|| !is_running(&sandbox.read("child")));
+}
+
+#[test]
+fn a_program_need_not_read_a_large_input() {
+    let sandbox = Sandbox::new();
+    sandbox.ok("generate --stations 128 --trains 1 --family uniform --out one");
+    assert_eq!(run(&sandbox, &format!("echo {}", "1".repeat(128)), "")["status"], "ok");
+}
+
+#[test]
+fn the_program_is_told_the_whole_problem() {
+    let sandbox = Sandbox::new();
+    sandbox.instance("one/five.toml", "trains = 3\nends = [['A','E'], ['A','E'], ['B','E']]");
+    let row = run(&sandbox, "cat > input; echo 11111,01101,10001", "--gamma 0.5");
+    let input: serde_json::Value = serde_json::from_str(&sandbox.read("input")).unwrap();
+    assert_eq!((input["demand"][0][4].as_f64(), input["gamma"].as_f64()), (Some(100.0), Some(0.5)));
+    assert_eq!((&input["ends"][2], &input["all_stop_train"]), (&serde_json::json!([1, 4]), &1.into()));
+    assert_eq!(input["seed"].to_string(), row["seed"]);
+    assert!(row["z"].starts_with("2952.67991") && row["pattern"] == "10001,11111,01101");
+}
+
+#[test]
+fn the_python_example_works_under_both_models() {
+    if std::process::Command::new("python3").arg("--version").output().is_err() {
+        return eprintln!("skipped: there is no python3");
+    }
+    let sandbox = Sandbox::with_suite();
+    sandbox.write("busiest.py", std::fs::read(repository("examples/busiest.py")).unwrap());
+    for model in ["", "--gamma 0.5"] {
+        let row = run(&sandbox, "python3 busiest.py", model);
+        assert!(row["status"] == "ok" && crate::sandbox::number(&row, "index") > 50.0, "{row:?}");
+    }
+}

@@ -1,0 +1,127 @@
+use crate::sandbox::{Sandbox, assert_says};
+
+const PLOTS: [&str; 9] = [
+    "box",
+    "histograms",
+    "cumulative",
+    "by-stations",
+    "by-trains",
+    "critical-difference",
+    "heat-map",
+    "convergence",
+    "time",
+];
+
+/// The text in each plot, all of which must be well-formed.
+#[track_caller]
+fn plot_texts(sandbox: &Sandbox) -> Vec<Vec<String>> {
+    let texts = |name: &&str| {
+        assert!(std::fs::read(sandbox.path(&format!("results/plots/{name}.png"))).unwrap().starts_with(b"\x89PNG"));
+        let svg = sandbox.read(&format!("results/plots/{name}.svg"));
+        assert!(!svg.contains("NaN") && !svg.contains("2147483647"), "{name}");
+        let document = roxmltree::Document::parse(&svg).unwrap();
+        document
+            .descendants()
+            .filter(|node| node.has_tag_name("text"))
+            .filter_map(|node| Some(node.text()?.trim().to_owned()))
+            .collect()
+    };
+    PLOTS.iter().map(texts).collect()
+}
+
+#[test]
+fn plots_cope_with_one_heuristic_twenty_and_equal_scores() {
+    let sandbox = Sandbox::with_suite();
+    let twenty: Vec<String> = (1..=20).map(|hot| format!("annealing:hot={hot}")).collect();
+    for heuristics in [&twenty[..1], &twenty[..]] {
+        sandbox.ok(&format!("run --suite one --repeats 1 --heuristics {}", heuristics.join(",")));
+        for texts in plot_texts(&sandbox) {
+            assert!(heuristics.iter().all(|name| texts.iter().any(|text| text.starts_with(name))), "{texts:?}");
+        }
+    }
+}
+
+#[test]
+fn a_report_copes_with_no_index_at_all() {
+    let sandbox = Sandbox::new();
+    sandbox.instance("one/alone.toml", "trains = 1");
+    assert_says(&sandbox.ok("run --suite one --repeats 2"), &["nothing to compare"]);
+    plot_texts(&sandbox);
+    assert_eq!(sandbox.rows("results/summary.csv")[0]["mean"], "");
+}
+
+#[cfg(unix)]
+#[test]
+fn a_report_copes_with_every_run_failed() {
+    let sandbox = Sandbox::with_suite();
+    sandbox.ok("run --suite one --repeats 2 --heuristics none --external a=false --external b=false");
+    plot_texts(&sandbox);
+    assert_says(&sandbox.read("results/report.html"), &["Every run failed", "4 runs failed"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn names_stay_text_in_every_output() {
+    const NAME: &str = "=<b>&_%\"|</script>$1";
+    let sandbox = Sandbox::new();
+    sandbox.instance("one/=cmd<i>&.toml", "trains = 3\nfamily = '@<u>'");
+    sandbox.write("one/=cmd<i>&.toml", sandbox.read("one/=cmd<i>&.toml").replace("'B'", "'</script><img>'"));
+    sandbox.ok(&format!("run --suite one --repeats 1 --heuristics greedy --external '{NAME}=echo 10001,10101,11111' --external '../..=false'"));
+
+    assert!(plot_texts(&sandbox).iter().all(|texts| texts.iter().any(|text| text.starts_with(NAME))));
+    let page = sandbox.read("results/report.html");
+    assert!(["<b>", "<i>", "<u>", "<img>", "src=", "href=\"http"].iter().all(|markup| !page.contains(markup)));
+    assert_eq!(page.matches("</script>").count(), page.matches("<script").count());
+    let run = &sandbox.rows("results/runs.csv")[1];
+    assert_eq!([&run["heuristic"], &run["instance"], &run["family"]], [&format!("'{NAME}"), "'=cmd<i>&", "'@<u>"]);
+    assert_says(&sandbox.read("results/summary.tex"), &["\\toprule", "=\\textless{}b\\textgreater{}\\&\\_\\%", "\\$1"]);
+    assert_says(&sandbox.read("results/summary.md"), &["=&lt;b&gt;&amp;\\_%\"\\|"]);
+    assert_eq!(std::fs::read_dir(sandbox.path("results/iohprofiler")).unwrap().count(), 3);
+
+    let table = sandbox.read("results/runs.csv");
+    std::fs::remove_dir_all(sandbox.path("results/store")).unwrap();
+    sandbox.ok("report results --out again");
+    assert_eq!(sandbox.read("again/runs.csv"), table);
+}
+
+#[test]
+fn report_needs_only_the_stored_runs() {
+    let sandbox = Sandbox::with_suite();
+    let table = sandbox.ok("run --suite one --repeats 3");
+    std::fs::remove_dir_all(sandbox.path("one")).unwrap();
+    assert_eq!(sandbox.ok("report results --out again"), table);
+    for file in ["runs.csv", "report.html", "plots/time.svg"] {
+        assert_eq!(sandbox.read(&format!("again/{file}")), sandbox.read(&format!("results/{file}")));
+    }
+    sandbox.write(
+        "again/store/experiment.json",
+        sandbox.read("again/store/experiment.json").replacen("\"format\": 1", "\"format\": 9", 1),
+    );
+    sandbox.refuses("report again", &["experiment.json", "format 9"]);
+}
+
+#[cfg(unix)]
+#[test]
+fn the_iohprofiler_export_keeps_runs_apart_even_when_they_tie() {
+    let sandbox = Sandbox::with_suite();
+    sandbox.ok("run --suite one --repeats 3 --heuristics best --external 'idle=echo 11111,11111,11111'");
+    for (folder, last) in [("1-best", "70"), ("2-idle", "440")] {
+        let read = |file: &str| sandbox.read(&format!("results/iohprofiler/{folder}/{file}"));
+        let description: serde_json::Value = serde_json::from_str(&read("IOHprofiler_f1_five.json")).unwrap();
+        let mut runs = 0;
+        for scenario in description["scenarios"].as_array().unwrap() {
+            let data = read(scenario["path"].as_str().unwrap());
+            let values: Vec<&str> =
+                data.lines().filter_map(|line| line.split(' ').nth(1)).filter(|&value| value != "raw_y").collect();
+            assert!(values.windows(2).all(|pair| pair[0] != pair[1]), "{data}");
+            for run in data.split("evaluations raw_y\n").skip(1) {
+                assert!(
+                    run.starts_with("1 ") && !run.contains("\n1 ") && run.ends_with(&format!(" {last}\n")),
+                    "{run}"
+                );
+                runs += 1;
+            }
+        }
+        assert_eq!(runs, 3);
+    }
+}

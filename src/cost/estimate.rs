@@ -1,8 +1,8 @@
 //! A quick estimate of a move under the passenger model, for turning bad moves down early.
 //!
 //! A move changes every train's loss at a stop, and so every trip's cost, but only slightly. The estimate
-//! holds the losses still, rescores in single precision just the pairs whose stop counts change, and adds
-//! the effect of the losses by their slopes.
+//! rescores, in single precision, just the pairs whose stop counts change. For the others it takes the
+//! cost as linear in the losses.
 #![allow(clippy::needless_range_loop, reason = "fixed-length index loops are what vectorises")]
 
 use super::kernels::{Travellers, trip_costs, with_train_count};
@@ -15,6 +15,10 @@ pub(super) const MOST_TRAINS: usize = 8;
 const RUN: usize = LANES / 2;
 /// The slopes drift slowly, so they are measured once in this many moves.
 const SLOPE_LIFE: u32 = 16;
+/// The minutes added to a loss to measure its slope.
+const NUDGE: f32 = 0.02;
+
+type Losses = [f32; MOST_TRAINS];
 
 #[derive(Clone)]
 pub(super) struct Estimator {
@@ -27,8 +31,10 @@ pub(super) struct Estimator {
     all_plan_ahead: bool,
     /// Each pair's cost in the current pattern, and the losses that it was worked out with.
     costs: Vec<[f32; RUN]>,
-    losses: [f32; MOST_TRAINS],
-    slopes: [f32; MOST_TRAINS],
+    losses: Losses,
+    /// How each run's cost, and that of all, rises with each train's loss.
+    slopes: Vec<Losses>,
+    total_slopes: Losses,
     /// Moves made since the slopes were measured.
     age: u32,
     fresh: bool,
@@ -58,7 +64,8 @@ impl Estimator {
             all_plan_ahead: travellers.random.iter().flatten().all(|&trips| trips == 0.0),
             costs: vec![[0.0; RUN]; runs],
             losses: [0.0; MOST_TRAINS],
-            slopes: [0.0; MOST_TRAINS],
+            slopes: vec![[0.0; MOST_TRAINS]; runs],
+            total_slopes: [0.0; MOST_TRAINS],
             age: SLOPE_LIFE,
             fresh: false,
             every_run: (0..runs).collect(),
@@ -78,15 +85,14 @@ impl Estimator {
 
     /// Takes in the current pattern.
     pub fn refresh(&mut self, rows: &[Block], starts: &[usize], losses: &[f64]) {
-        const NUDGE: f32 = 0.02;
         self.losses = std::array::from_fn(|train| losses[train] as f32);
-        rescore(self, rows, starts, Runs::Remember);
-        if self.age >= SLOPE_LIFE {
+        rescore(self, rows, starts, self.losses, Runs::Remember);
+        if self.age >= SLOPE_LIFE && !self.all_plan_ahead {
             self.age = 0;
             for train in 0..starts.len() {
-                self.losses[train] += NUDGE;
-                self.slopes[train] = rescore(self, rows, starts, Runs::Every) / NUDGE;
-                self.losses[train] = losses[train] as f32;
+                let mut nudged = self.losses;
+                nudged[train] += NUDGE;
+                self.total_slopes[train] = rescore(self, rows, starts, nudged, Runs::Slopes(train)) / NUDGE;
             }
         }
         self.fresh = true;
@@ -94,8 +100,9 @@ impl Estimator {
 
     /// About how much Z rises from the rows at `current` to those at `trial`, which have these losses.
     pub fn rise(&mut self, rows: &[Block], current: &[usize], trial: &[usize], losses: &[f64]) -> f64 {
-        let by_losses: f32 = (0..trial.len()).map(|j| self.slopes[j] * (losses[j] as f32 - self.losses[j])).sum();
-        f64::from(rescore(self, rows, trial, Runs::ChangedFrom(current)) + by_losses) * self.total
+        // Who is fastest turns on the losses too sharply for slopes, but then rescoring every pair is cheap.
+        let runs = if self.all_plan_ahead { Runs::Every } else { Runs::ChangedFrom(current) };
+        f64::from(rescore(self, rows, trial, std::array::from_fn(|train| losses[train] as f32), runs)) * self.total
     }
 }
 
@@ -103,20 +110,29 @@ impl Estimator {
 enum Runs<'a> {
     /// All, keeping their costs as the current ones.
     Remember,
+    /// All, keeping their rises as this train's slopes.
+    Slopes(usize),
     Every,
+    /// Those whose stop counts differ from these rows', and the rest by their slopes.
     ChangedFrom(&'a [usize]),
 }
 
 vectorised! {
     /// The rise over the remembered costs.
-    fn rescore(estimator: &mut Estimator, rows: &[Block], starts: &[usize], runs: Runs) -> f32 {
-        with_train_count!(starts.len(), rescore_for(estimator, rows, starts, runs), 0.0)
+    fn rescore(estimator: &mut Estimator, rows: &[Block], starts: &[usize], losses: Losses, runs: Runs) -> f32 {
+        with_train_count!(starts.len(), rescore_for(estimator, rows, starts, losses, runs), 0.0)
     }
 }
 
 #[inline(always)]
-fn rescore_for<const N: usize>(estimator: &mut Estimator, rows: &[Block], starts: &[usize], runs: Runs) -> f32 {
-    let Estimator { planning, random, cycle, all_plan_ahead, costs, losses, every_run, changed_runs, .. } = estimator;
+fn rescore_for<const N: usize>(
+    estimator: &mut Estimator,
+    rows: &[Block],
+    starts: &[usize],
+    losses: Losses,
+    runs: Runs,
+) -> f32 {
+    let Estimator { planning, random, cycle, all_plan_ahead, costs, slopes, every_run, changed_runs, .. } = estimator;
     let entries = |start: usize, run: usize| &rows[start + run / 2].0.as_chunks::<RUN>().0[run % 2];
     let listed = match runs {
         Runs::ChangedFrom(current) => {
@@ -148,7 +164,9 @@ fn rescore_for<const N: usize>(estimator: &mut Estimator, rows: &[Block], starts
         }
         _ => &every_run[..],
     };
+    let shifts: Losses = std::array::from_fn(|j| losses[j] - estimator.losses[j]);
     let (cycle, losses): (f32, [f32; N]) = (*cycle, std::array::from_fn(|j| losses[j]));
+    let mut unlisted_slopes = estimator.total_slopes;
     let mut rises = [0.0; RUN];
     for &run in listed {
         let entries: [&[i16; RUN]; N] = std::array::from_fn(|j| entries(starts[j], run));
@@ -168,9 +186,14 @@ fn rescore_for<const N: usize>(estimator: &mut Estimator, rows: &[Block], starts
         for lane in 0..RUN {
             rises[lane] += new[lane] - old[lane];
         }
-        if matches!(runs, Runs::Remember) {
-            costs[run] = new;
+        match runs {
+            Runs::Remember => costs[run] = new,
+            Runs::Slopes(train) => slopes[run][train] = (0..RUN).map(|lane| new[lane] - old[lane]).sum::<f32>() / NUDGE,
+            Runs::Every => {}
+            Runs::ChangedFrom(_) => unlisted_slopes = std::array::from_fn(|j| unlisted_slopes[j] - slopes[run][j]),
         }
     }
-    rises.iter().sum()
+    let by_slopes =
+        if matches!(runs, Runs::ChangedFrom(_)) { (0..N).map(|j| unlisted_slopes[j] * shifts[j]).sum() } else { 0.0 };
+    rises.iter().sum::<f32>() + by_slopes
 }

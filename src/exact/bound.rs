@@ -44,11 +44,19 @@ pub(super) struct Bounder<'a> {
     relaxation: Relaxation,
     priced: Vec<Priced>,
     listed_stations: usize,
+    /// Scratch for ranking a group's sets.
+    order: Vec<u64>,
 }
 
 impl<'a> Bounder<'a> {
     pub fn new(instance: &'a Instance, listed_stations: usize) -> Self {
-        Self { instance, relaxation: Relaxation::new(instance.stations()), priced: Vec::new(), listed_stations }
+        Self {
+            instance,
+            relaxation: Relaxation::new(instance.stations()),
+            priced: Vec::new(),
+            listed_stations,
+            order: Vec::new(),
+        }
     }
 
     /// `upper` is the incumbent's Z.
@@ -88,7 +96,9 @@ impl<'a> Bounder<'a> {
                 None => priced.sets.push(group.must),
             }
             let Some(&any) = priced.sets.first() else { return Some(Verdict::Closed) };
-            group.core = group.core.iter().copied().filter(|&stops| group.allows(stops)).collect();
+            let mut core = std::mem::take(&mut group.core);
+            core.retain(|&stops| group.allows(stops));
+            group.core = core;
             if group.core.is_empty() {
                 group.core.push(any);
             }
@@ -103,14 +113,14 @@ impl<'a> Bounder<'a> {
         // With whole demand, a better pattern is better by at least 1.
         let cutoff = if self.instance.demand().is_whole() && upper < 1e15 { (upper - 1.0) / upper } else { 1.0 };
         let root = node.depth == 0;
-        let rounds = if root { 15 } else { 8 };
+        let rounds = if root { 24 } else { 8 };
         // The root has no cores worth tuning on until its sets have been priced once.
         for round in i32::from(!root)..=rounds {
-            let step = 0.7 * if root { 0.85f32.powi(round) } else { 1.0 };
+            let step = 0.7 * if root { 0.88f32.powi(round) } else { 0.85f32.powi(round - 1) };
             if self.priced[..node.groups.len()].iter().any(|priced| !priced.complete) {
                 self.grow_cores(node, cutoff, step, meter);
             }
-            let (hope, work) = if round > 0 { self.relaxation.ascend(&node.groups, cutoff, step) } else { (cutoff, 0) };
+            let (hope, work) = if round > 0 { self.relaxation.ascend(node, cutoff, step) } else { (cutoff, 0) };
             meter.spend(work);
             let mut bound = self.relaxation.base();
             for (g, group) in node.groups.iter().enumerate() {
@@ -126,7 +136,7 @@ impl<'a> Bounder<'a> {
             node.bound = node.bound.max(bound * upper);
 
             // Stop when even the cores alone leave most of the gap open.
-            let last = round == rounds || (!root && cutoff - hope > 0.7 * room);
+            let last = round == rounds || (!root && cutoff - hope > 0.75 * room);
             for (g, group) in node.groups.iter_mut().enumerate() {
                 self.drop_hopeless(g, group, room, last, meter);
                 if !last {
@@ -147,7 +157,7 @@ impl<'a> Bounder<'a> {
     fn grow_cores(&mut self, node: &mut Node, cutoff: f64, step: f32, meter: &mut Meter) {
         let open = node.groups.iter().map(|group| group.open().len()).max().unwrap_or(0);
         for _ in 0..open * open / 32 {
-            meter.spend(self.relaxation.ascend(&node.groups, cutoff, step).1);
+            meter.spend(self.relaxation.ascend(node, cutoff, step).1);
             for (g, group) in node.groups.iter_mut().enumerate() {
                 if meter.exhausted() {
                     return;
@@ -208,9 +218,11 @@ impl<'a> Bounder<'a> {
         if priced.complete {
             let floor = (floor / gains::rounding(self.relaxation.sides[g].terms.len() + 4)) as f32;
             let mut kept = 0;
-            for i in 0..priced.sets.len() {
-                (priced.sets[kept], priced.gains[kept]) = (priced.sets[i], priced.gains[i]);
-                kept += usize::from(priced.gains[i] >= floor);
+            let (sets, gains) = (&mut priced.sets[..], &mut priced.gains[..]);
+            for i in 0..sets.len().min(gains.len()) {
+                let (stops, gain) = (sets[i], gains[i]);
+                (sets[kept], gains[kept]) = (stops, gain);
+                kept += usize::from(gain >= floor);
             }
             priced.sets.truncate(kept);
             priced.gains.truncate(kept);
@@ -226,22 +238,26 @@ impl<'a> Bounder<'a> {
     }
 
     /// Keeps the sets that the last ascent used, and adds those of highest gain.
-    fn renew_core(&self, g: usize, group: &mut Group) {
-        let priced = &self.priced[g];
-        let used = group.core.iter().zip(&self.relaxation.sides[g].usage).filter(|(_, usage)| **usage > 0.0);
-        let used: Vec<Stops> = used.map(|(&stops, _)| stops).collect();
-        let wanted = if priced.complete { 8 } else { 64 } * group.trains;
-        let size = (used.len() + wanted).next_multiple_of(LANES);
+    fn renew_core(&mut self, g: usize, group: &mut Group) {
+        let (priced, order) = (&self.priced[g], &mut self.order);
+        let mut usage = self.relaxation.sides[g].usage.iter();
+        group.core.retain(|_| usage.next().is_some_and(|&usage| usage > 0.0));
+        let used = group.core.len();
+        let size = (used + if priced.complete { 8 } else { 64 } * group.trains).next_multiple_of(LANES);
 
-        let mut order: Vec<u64> =
-            (0..).zip(&priced.gains).map(|(i, gain)| u64::from(!gain.to_bits()) << 32 | i).collect();
+        order.clear();
+        order.extend((0..).zip(&priced.gains).map(|(i, gain)| u64::from(!gain.to_bits()) << 32 | i));
         if order.len() > size {
             order.select_nth_unstable(size);
             order.truncate(size);
         }
         order.sort_unstable();
-        let best = order.iter().map(|&key| priced.sets[key as u32 as usize]);
-        group.core = best.filter(|stops| !used.contains(stops)).take(size - used.len()).collect();
-        group.core.extend(used);
+        for stops in order.iter().map(|&key| priced.sets[key as u32 as usize]) {
+            if group.core.len() < size && !group.core[..used].contains(&stops) {
+                group.core.push(stops);
+            }
+        }
+        // The best new sets go first: they are the ones whose neighbours are tried.
+        group.core.rotate_left(used);
     }
 }

@@ -94,7 +94,7 @@ impl<'a> Tree<'a> {
             if cut_off {
                 break;
             }
-            let due = (meter.spent() as f64 / standard / 16.0).min(4.0 * ONE_PROBLEM_EFFORT);
+            let due = (meter.spent() as f64 / standard / 16.0).min(2.0 * ONE_PROBLEM_EFFORT);
             if let Some((seed, effort)) =
                 heuristic.as_mut().filter(|(_, effort)| due > 3.0 * *effort && !self.open.is_empty())
             {

@@ -20,7 +20,7 @@ pub(super) const SLOTS: usize = MAX_STATIONS * MAX_STATIONS / 2;
 pub(super) type BySlot = [u16; SLOTS];
 
 /// A pair on which a group can gain.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct Term {
     pub r: u8,
     pub s: u8,
@@ -44,12 +44,11 @@ impl Counts {
         Self { leaving: vec![Lanes([0.0; LANES]); stations], arriving: vec![Lanes([0.0; LANES]); stations] }
     }
 
-    /// Spare lanes stop nowhere. Returns the stations where any of the sets stops.
+    /// Spare lanes stop nowhere. Only `stations` are filled in, and they must include every stop.
     #[inline(always)]
-    fn fill(&mut self, sets: &[Stops]) -> Stops {
-        let any = sets.iter().fold(Stops::default(), |any, &stops| any | stops);
+    fn fill(&mut self, sets: &[Stops], stations: Stops) {
         let (mut words, mut word, mut count) = ([0u32; LANES], usize::MAX, [0.0f32; LANES]);
-        for station in any.iter() {
+        for station in stations.iter() {
             if station / 32 != word {
                 word = station / 32;
                 words.iter_mut().zip(sets).for_each(|(bits, stops)| *bits = (stops.0 >> (32 * word)) as u32);
@@ -62,7 +61,6 @@ impl Counts {
                 leaving[lane] = if stops { count[lane] } else { -UNSERVED };
             }
         }
-        any
     }
 
     #[inline(always)]
@@ -86,7 +84,8 @@ vectorised! {
         gains.clear();
         let (mut live, mut count, mut before) = (terms.to_vec(), 0, Stops::default());
         for sets in sets.chunks(LANES) {
-            let any = counts.fill(sets);
+            let any = sets.iter().fold(Stops::default(), |any, &stops| any | stops);
+            counts.fill(sets, any);
             let mut sums = [0.0; LANES];
             // Sorted sets share their last stations, so many terms drop out of a block.
             if any != before {
@@ -125,19 +124,15 @@ pub(super) fn coarse(value: f32) -> u16 {
 vectorised! {
     /// What each set costs each term above its lowest, block by block, for pricing the sets many times.
     pub(super) fn tabulate(sets: &[Stops], terms: &[Term], weights: &[f32], lowest: &[f32], counts: &mut Counts, table: &mut Vec<Coarse>) {
-        table.clear();
-        for sets in sets.chunks(LANES) {
-            let any = counts.fill(sets);
-            for &term in terms {
+        table.resize(sets.len().div_ceil(LANES) * terms.len(), Coarse([0; LANES]));
+        for (sets, table) in sets.chunks(LANES).zip(table.chunks_mut(terms.len().max(1))) {
+            counts.fill(sets, Stops::before(counts.leaving.len()));
+            for (&term, costs) in terms.iter().zip(table) {
                 let (weight, lowest) = (weights[usize::from(term.slot)], lowest[usize::from(term.slot)]);
-                let mut costs = [u16::MAX; LANES];
-                if any.contains(term.r.into()) && any.contains(term.s.into()) {
-                    let stops = counts.of(term);
-                    for lane in 0..LANES {
-                        costs[lane] = coarse(weight * (stops[lane] - lowest));
-                    }
+                let stops = counts.of(term);
+                for lane in 0..LANES {
+                    costs.0[lane] = coarse(weight * (stops[lane] - lowest));
                 }
-                table.push(Coarse(costs));
             }
         }
     }

@@ -57,13 +57,17 @@ impl Node {
     }
 
     /// One child for each number of the group's trains that stop at the station.
-    pub fn children(&self, group: usize, station: usize) -> impl Iterator<Item = Self> {
-        (0..=self.groups[group].trains).map(move |stopping| {
-            let mut child = Self { depth: self.depth + 1, ..self.clone() };
-            let whole = child.groups.swap_remove(group);
-            let stop = Group { trains: stopping, must: whole.must.toggled(station), ..whole.clone() };
-            let pass = Group { trains: whole.trains - stopping, may: whole.may.toggled(station), ..whole };
-            child.groups.extend([stop, pass].into_iter().filter(|group| group.trains > 0));
+    pub fn children(mut self, group: usize, station: usize) -> impl Iterator<Item = Self> {
+        let whole = self.groups.swap_remove(group);
+        let count = whole.trains + 1;
+        self.depth += 1;
+        std::iter::repeat_n((self, whole), count).enumerate().map(move |(stopping, (mut child, whole))| {
+            let sides = [(stopping, true), (whole.trains - stopping, false)].into_iter().filter(|side| side.0 > 0);
+            for (mut part, (trains, stops)) in std::iter::repeat_n(whole, sides.clone().count()).zip(sides) {
+                (part.trains, part.must, part.may) =
+                    (trains, part.must.with(station, stops), part.may.with(station, stops));
+                child.groups.push(part);
+            }
             child
         })
     }

@@ -9,7 +9,7 @@
 
 use super::gains::{self, BySlot, Coarse, Counts, SLOTS, Spans, Term};
 use super::node::{Group, Node};
-use crate::problem::{Instance, Stops, pairs};
+use crate::problem::{Instance, MAX_TRAINS, Stops, pair_index};
 use crate::simd::vectorised;
 
 const WIDTH: usize = 32;
@@ -19,7 +19,9 @@ const MOMENTUM: f32 = 0.55;
 /// Each step is this much shorter than the last.
 const DECAY: f32 = 0.92;
 /// Steps aim this far past the target, or they would shrink to nothing just short of it.
-const OVERSHOOT: f32 = 0.004;
+const OVERSHOOT: f32 = 0.005;
+/// A child starts near its own best levels, so its steps aim no further than this, however far the target is.
+const REACH: f32 = 0.007;
 
 /// What the relaxation holds for one group.
 #[derive(Default)]
@@ -48,6 +50,7 @@ pub(super) struct Relaxation {
     coarse_weights: Vec<f32>,
     coarse_levels: Box<BySlot>,
     spans: Spans,
+    scratch: Vec<f32>,
 }
 
 /// A group's stops up to a station. Arriving at s less leaving r is its count on that pair, or over a
@@ -89,6 +92,7 @@ impl Relaxation {
             coarse_weights: Vec::new(),
             coarse_levels: Box::new([0; SLOTS]),
             spans: Spans::default(),
+            scratch: Vec::new(),
         }
     }
 
@@ -97,7 +101,6 @@ impl Relaxation {
     pub fn reset(&mut self, instance: &Instance, node: &Node, upper: f64) -> f64 {
         let (m, k) = (instance.stations(), node.groups.len());
         self.sides.resize_with(self.sides.len().max(k), Side::default);
-        self.sides.iter_mut().for_each(|side| side.terms.clear());
         self.slots.clear();
         self.exact_weights.clear();
         self.by_slot().into_iter().for_each(Vec::clear);
@@ -105,30 +108,39 @@ impl Relaxation {
 
         let at_best = tallies(m, &node.groups, |group| (group.may, group.must));
         let at_worst = tallies(m, &node.groups, |group| (group.must, group.may));
+        // Written in place and counted, since a branch on each term would be mispredicted half the time.
+        let all_pairs = instance.demand().by_pair().len();
+        let mut terms = [0; MAX_TRAINS];
+        self.sides[..k].iter_mut().for_each(|side| side.terms.resize(all_pairs, Term::default()));
         let mut least = 0.0;
-        for (pair, ((r, s), &trips)) in pairs(m).zip(instance.demand().by_pair()).enumerate() {
-            if trips == 0.0 || s == r + 1 {
-                continue;
+        for r in 0..m {
+            let (best_from, worst_from) = (&at_best[r * k..][..k], &at_worst[r * k..][..k]);
+            for s in r + 2..m {
+                let pair = pair_index(m, r, s);
+                let trips = instance.demand().by_pair()[pair];
+                let stops = |from: &[Tally], to: &[Tally], g: usize| to[s * k + g].arriving - from[g].leaving;
+                let fewest = |from, to| (0..k).fold((s - r - 1) as i16, |fewest, g| fewest.min(stops(from, to, g)));
+                let (lowest, highest) = (fewest(best_from, &at_best), fewest(worst_from, &at_worst));
+                least += trips * f64::from(lowest);
+                // Lowering a weight keeps the bound valid, and one stop at 2 already loses to the incumbent.
+                let weight = (trips / upper).min(2.0);
+                if lowest == highest || weight < 1e-20 {
+                    self.settled += weight * f64::from(lowest);
+                    continue;
+                }
+                for (g, side) in self.sides[..k].iter_mut().enumerate() {
+                    side.terms[terms[g]] = Term { r: r as u8, s: s as u8, slot: self.slots.len() as u16 };
+                    terms[g] += usize::from(stops(best_from, &at_best, g) < highest);
+                }
+                self.slots.push((pair, r, s));
+                self.exact_weights.push(weight);
+                self.weights.push(weight as f32);
+                self.lowest.push(lowest.into());
+                self.highest.push(highest.into());
+                self.levels.push(node.levels[pair].clamp(lowest.into(), highest.into()));
             }
-            let stops = |tallies: &[Tally], g: usize| tallies[s * k + g].arriving - tallies[r * k + g].leaving;
-            let fewest = |tallies| (0..k).fold((s - r - 1) as i16, |fewest, g| fewest.min(stops(tallies, g)));
-            let (lowest, highest) = (fewest(&at_best), fewest(&at_worst));
-            least += trips * f64::from(lowest);
-            // Lowering a weight keeps the bound valid, and one stop at 2 already loses to the incumbent.
-            let weight = (trips / upper).min(2.0);
-            if lowest == highest || weight < 1e-20 {
-                self.settled += weight * f64::from(lowest);
-                continue;
-            }
-            let term = Term { r: r as u8, s: s as u8, slot: self.slots.len() as u16 };
-            (0..k).filter(|&g| stops(&at_best, g) < highest).for_each(|g| self.sides[g].terms.push(term));
-            self.slots.push((pair, r, s));
-            self.exact_weights.push(weight);
-            self.weights.push(weight as f32);
-            self.lowest.push(lowest.into());
-            self.highest.push(highest.into());
-            self.levels.push(node.levels[pair].clamp(lowest.into(), highest.into()));
         }
+        self.sides.iter_mut().zip(terms).for_each(|(side, count)| side.terms.truncate(count));
         let padded = self.slots.len().next_multiple_of(WIDTH);
         self.by_slot().into_iter().for_each(|values| values.resize(padded, 0.0));
         self.spans.reset(m, &self.slots, padded);
@@ -148,7 +160,8 @@ impl Relaxation {
 
     /// Moves the levels towards a bound of `target`, looking at the groups' cores alone. Returns the
     /// bound reached there, which the sets outside the cores can only lower, and the work done.
-    pub fn ascend(&mut self, groups: &[Group], target: f64, step: f32) -> (f64, u64) {
+    pub fn ascend(&mut self, node: &Node, target: f64, step: f32) -> (f64, u64) {
+        let groups = &node.groups;
         // No train gains more than the whole gap to the lowest costs, or far more than the levels stand above them.
         let least = dot(&self.weights, &self.lowest);
         let target = (target - self.settled) as f32;
@@ -171,20 +184,25 @@ impl Relaxation {
             side.usage.resize(group.core.len(), 0.0);
         }
         let size: usize = self.sides[..groups.len()].iter().map(|side| side.table.len()).sum();
-        let reached = subgradient(self, groups, target, step, unit);
+        let reached = subgradient(self, node, target, step, unit);
         (f64::from(reached) + self.settled, (STEPS * (100 + size) / 64) as u64)
     }
 }
 
 vectorised! {
     /// Subgradient steps of Polyak's length, with momentum against zigzagging.
-    fn subgradient(relaxation: &mut Relaxation, groups: &[Group], target: f32, step: f32, unit: f32) -> f32 {
-        let Relaxation { weights, levels, lowest, highest, sides, coarse_weights, coarse_levels, spans, .. } = relaxation;
+    fn subgradient(relaxation: &mut Relaxation, node: &Node, target: f32, step: f32, unit: f32) -> f32 {
+        let Relaxation { weights, levels, lowest, highest, sides, coarse_weights, coarse_levels, spans, scratch, .. } = relaxation;
+        let (groups, reach) = (&node.groups, if node.depth == 0 { 1.0 } else { REACH });
         let n = levels.len();
         let (levels, lowest, highest, coarse_weights) = (&mut levels[..n], &lowest[..n], &highest[..n], &coarse_weights[..n]);
         assert!(n <= SLOTS);
-        let (mut direction, mut uncovered) = (vec![0.0; n], vec![0.0; n]);
-        let (mut best, mut best_levels, mut step) = (f32::MIN, levels.to_vec(), step);
+        scratch.clear();
+        scratch.resize(2 * n, 0.0);
+        scratch.extend_from_slice(levels);
+        let (direction, rest) = scratch.split_at_mut(n);
+        let (uncovered, best_levels) = rest.split_at_mut(n);
+        let (mut best, mut step) = (f32::MIN, step);
         for number in 1..=STEPS {
             for i in 0..n {
                 coarse_levels[i] = gains::coarse(coarse_weights[i] * (levels[i] - lowest[i]));
@@ -193,7 +211,7 @@ vectorised! {
             let mut value = dot(weights, levels);
             for (group, side) in groups.iter().zip(sides.iter_mut()) {
                 let (set, gain) = gains::best_of(&side.table, &side.terms, coarse_levels);
-                spans.cover(group.core[set], levels, group.trains as f32, &mut uncovered);
+                spans.cover(group.core[set], levels, group.trains as f32, uncovered);
                 value -= group.trains as f32 * f32::from(gain) * unit;
                 side.usage[set] += number as f32;
             }
@@ -210,11 +228,11 @@ vectorised! {
                 direction[i] = if free { turned } else { 0.0 };
                 uncovered[i] = direction[i] * direction[i];
             }
-            let norm = dot(weights, &uncovered);
+            let norm = dot(weights, uncovered);
             if norm == 0.0 {
                 break;
             }
-            let length = (step * (target + OVERSHOOT - best) / norm).min(1e3);
+            let length = (step * ((target - best).min(reach) + OVERSHOOT) / norm).min(1e3);
             for i in 0..n {
                 let moved = levels[i] + length * direction[i];
                 let moved = if moved > lowest[i] { moved } else { lowest[i] };
@@ -222,7 +240,7 @@ vectorised! {
             }
             step *= DECAY;
         }
-        levels.copy_from_slice(&best_levels);
+        levels.copy_from_slice(best_levels);
         best
     }
 }

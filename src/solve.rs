@@ -7,7 +7,7 @@ use crate::error::{Error, Result, bail};
 use crate::exact::{self, Proof};
 use crate::heuristics::{BEST, Entrant, Registry};
 use crate::meter::Meter;
-use crate::problem::{Instance, Pattern};
+use crate::problem::{Instance, Model, Pattern};
 use crate::search::{Budget, ONE_PROBLEM_EFFORT};
 use crate::text::{quoted, suggestion};
 
@@ -95,6 +95,12 @@ impl Solver {
     /// For a caller that has several problems to keep the cores busy.
     pub(crate) fn unpaired(self) -> Self {
         Self { paired: false, ..self }
+    }
+
+    /// Whether it would search for a proof that is unlikely to come, with nothing to stop it.
+    pub(crate) fn may_never_end(&self, instance: &Instance) -> bool {
+        let is_unlimited = matches!(self.method, Method::Exact(exact::Method::Fastest)) && self.budget.time.is_none();
+        is_unlimited && *instance.model() == Model::StopCount && exact::is_long_line(instance)
     }
 
     pub(crate) fn is_best(&self) -> bool {

@@ -31,6 +31,11 @@ pub(super) fn run(args: Args, registry: &Registry) -> Result<()> {
     source.model.apply(&args.model.options())?;
     let instance = source.instance()?;
 
+    if solver.may_never_end(&instance) {
+        console::remark(
+            "a proof may be out of reach at this size; Ctrl-C or --time-limit gives the best pattern and a bound",
+        );
+    }
     let spinner = console::spinner();
     let solution = solver.solve_watched(&instance, &|z, bound| spinner.set_message(closing(z, bound)))?;
     drop(spinner);

@@ -207,7 +207,8 @@ impl<'a> Bounder<'a> {
         priced.ceiling = gain * (1.0 + 1e-11);
         priced.sets.push(best);
         priced.gains.push(gain as f32);
-        priced.response = Some(response);
+        // Its tables grow with the cube of the stations, and on a longer line the sets are too many to list anyway.
+        priced.response = (group.may.len() <= 64).then_some(response);
         Some(())
     }
 

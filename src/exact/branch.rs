@@ -30,7 +30,7 @@ pub(super) fn search(instance: &Instance, seed: u64, effort: f64, time: Option<D
 }
 
 /// Whether a proof is unlikely in any time that a user would wait.
-pub(super) fn is_long_line(instance: &Instance) -> bool {
+pub(crate) fn is_long_line(instance: &Instance) -> bool {
     instance.workings().iter().any(|(ends, _)| ends.inner().len() > 22)
 }
 

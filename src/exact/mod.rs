@@ -12,6 +12,8 @@ mod split;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use branch::is_long_line;
+
 use crate::error::Result;
 use crate::meter::Meter;
 use crate::problem::{Instance, Model, Pattern};
@@ -83,6 +85,6 @@ impl Method {
 
 /// Z_min for an experiment. The work is counted, so every machine reaches the same value.
 pub(crate) fn reference(instance: &Instance) -> Result<Proof> {
-    let work = if branch::is_long_line(instance) { 20_000_000 } else { 1_000_000_000 };
+    let work = if is_long_line(instance) { 20_000_000 } else { 1_000_000_000 };
     Method::Fastest.prove(instance, 0, Meter::new(work, None, 1000), &|_, _| ())
 }

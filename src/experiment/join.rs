@@ -15,8 +15,6 @@ use crate::versioned;
 pub(crate) struct Joined {
     design: Design,
     records: HashMap<String, Record>,
-    /// Whether all came from stores, and so can be stored again.
-    from_stores: bool,
 }
 
 /// Joins shards of one experiment, or experiments that differ in nothing but their heuristics.
@@ -36,27 +34,24 @@ pub(crate) fn join(folders: &[PathBuf]) -> Result<Joined> {
         }
         joined.design.shard = joined.design.shard.or(other.design.shard);
         joined.records.extend(other.records);
-        joined.from_stores &= other.from_stores;
     }
     Ok(joined)
 }
 
 impl Joined {
     /// Also copies the runs into `store`, so that its folder can be reported or carried on by itself.
-    pub fn into_results(mut self, store: &Store) -> Result<Results> {
+    pub fn into_results(self, store: &Store) -> Result<Results> {
         let keys: Vec<String> = (0..self.design.manifest.runs()).map(|position| self.design.key(position)).collect();
-        if self.from_stores {
-            let present = store.records()?;
-            for (key, record) in keys.iter().filter_map(|key| Some((key, self.records.get(key)?))) {
-                if present.get(key).is_none_or(|stored| stored.answer != record.answer) {
-                    store.add(key, record)?;
-                }
+        let present = store.records()?;
+        for (key, record) in keys.iter().filter_map(|key| Some((key, self.records.get(key)?))) {
+            if present.get(key).is_none_or(|stored| stored.answer != record.answer) {
+                store.add(key, record)?;
             }
-            store.begin(&self.design)?;
         }
+        store.begin(&self.design)?;
+        drop(present);
         // Two labels can stand for one heuristic, and then share their keys.
         let records = keys.iter().map(|key| self.records.get(key).cloned()).collect();
-        self.records.clear();
         Results::new(self.design.manifest, records, self.design.shard.map(|shard| shard.count), 0)
     }
 }
@@ -89,7 +84,7 @@ fn difference(ours: &Design, theirs: &Design) -> Option<String> {
 
 fn read(folder: &Path) -> Result<Joined> {
     if let Some((design, records)) = store::read(folder)? {
-        return Ok(Joined { design, records, from_stores: true });
+        return Ok(Joined { design, records });
     }
     let path = folder.join("manifest.json");
     if !path.exists() {
@@ -107,7 +102,7 @@ fn read(folder: &Path) -> Result<Joined> {
         shard: None,
     };
     let path = folder.join("runs.csv");
-    Ok(Joined { records: read_table(&path, &design).in_file(&path)?, design, from_stores: false })
+    Ok(Joined { records: read_table(&path, &design).in_file(&path)?, design })
 }
 
 /// Without its store a folder still has `runs.csv`, which lacks only the times and the improvements.

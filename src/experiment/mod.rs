@@ -150,9 +150,10 @@ impl Experiment {
         let mut records: Vec<Option<Record>> = vec![None; manifest.runs()];
         if !stored.is_empty() {
             for (position, record) in records.iter_mut().enumerate() {
-                *record = stored.remove(&design.key(position)).filter(|record| is_sound(position, record));
+                *record = stored.get(&design.key(position)).filter(|record| is_sound(position, record)).cloned();
             }
         }
+        drop(stored);
         let reused = records.iter().flatten().count();
         let is_mine = |position: usize| self.shard.is_none_or(|shard| shard.holds(position));
         let to_do: Vec<_> = records

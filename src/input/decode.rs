@@ -58,7 +58,10 @@ fn detect(bytes: &[u8]) -> &'static Encoding {
     if zeros(0).max(zeros(1)) * 8 > sample.len() {
         return if zeros(1) > zeros(0) { UTF_16LE } else { UTF_16BE };
     }
-    if std::str::from_utf8(bytes).is_ok() {
+    // UTF-8 with a stray byte is reported as that, not read as another encoding.
+    let chunks = || bytes.utf8_chunks();
+    let faults = chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    if faults == 0 || chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count() > 4 * faults {
         return UTF_8;
     }
     // A table has too little text for the general detector to be sure, so the two usual cases go first.

@@ -26,6 +26,7 @@ fn matrices_in_every_layout_read_the_same() {
         ",A,B,C\nA,0,10,1200\nB,0,0,5\nC,0,0,0\n",
         "from/to,A,B,C\nA,9,4,1000\nB,6,x,2\nC,200,3,-\n",
         "Trips, 2020\n\n,A,B,C\n\nA,,10,\"1,200\"\nB,,,5\nC,,,\n\nSource: a survey\n",
+        "C,B,A,\n1200,10,0,A\n5,0,0,B\n0,0,0,C\n",
         ",B,C\nA,10,1200\nB,,5\n",
         ",A,B\nB,10,\nC,1200,5\n",
         ",A,B,C\nA,0\nB,10,0\nC,1200,5,0\n",
@@ -71,8 +72,9 @@ fn long_lists_in_every_layout_read_the_same() {
 
 #[test]
 fn a_faulty_or_ambiguous_table_is_refused_with_its_place() {
-    let faults: [(&str, &str, &[&str]); 19] = [
+    let faults: [(&str, &str, &[&str]); 20] = [
         ("", "", &["empty"]),
+        ("C,B,A,\n1,ten,0,A\n5,0,0,B\n0,0,0,C\n", "", &["row 2, column 2 (B2)"]),
         ("just some words\n", "", &["neither a matrix"]),
         (",A,B,C\n\nA,0,ten,1\nB,0,0,5\nC,0,0,0\n", "", &["row 3, column 3 (C3)", "\"ten\""]),
         (",A,B,C\nA,0,-1,1\nB,0,0,5\nC,0,0,0\n", "", &["row 2, column 3", "negative"]),

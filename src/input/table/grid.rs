@@ -16,6 +16,8 @@ pub(super) struct Grid {
     rows: Vec<StoredRow>,
     /// Whether the format makes a decimal point the rule, as commas between the cells do.
     pub point_is_usual: bool,
+    /// The file's column that [`Grid::move_to_front`] made the first.
+    moved: usize,
 }
 
 struct Stored {
@@ -32,6 +34,7 @@ struct StoredRow {
 
 #[derive(Clone, Copy)]
 pub(super) struct Cell<'a> {
+    grid: &'a Grid,
     /// The row as an editor shows it, from 1, and the column from 0.
     pub row: usize,
     pub column: usize,
@@ -81,6 +84,26 @@ impl Grid {
         }
     }
 
+    /// Makes a column the first. Messages still name the file's own columns.
+    pub fn move_to_front(&mut self, column: usize) {
+        self.moved = column;
+        let column = column as u32;
+        for cell in &mut self.cells {
+            cell.column = if cell.column == column { 0 } else { cell.column + u32::from(cell.column < column) };
+        }
+        for row in &self.rows {
+            self.cells[row.cells.start as usize..row.cells.end as usize].sort_by_key(|cell| cell.column);
+        }
+    }
+
+    /// `row 3, column 4 (D3)`.
+    pub fn place(&self, row: usize, column: usize) -> String {
+        let column = if column == 0 { self.moved } else { column - usize::from(column <= self.moved) };
+        let letters = std::iter::successors(Some(column), |&rest| (rest / 26).checked_sub(1));
+        let letters: Vec<char> = letters.map(|rest| char::from(b'A' + (rest % 26) as u8)).collect();
+        format!("row {row}, column {} ({}{row})", column + 1, letters.iter().rev().collect::<String>())
+    }
+
     /// The number of rows that are not empty.
     pub fn len(&self) -> usize {
         self.rows.len()
@@ -121,19 +144,12 @@ impl<'a> Row<'a> {
 
     fn cell(self, stored: &Stored) -> Cell<'a> {
         let text = &self.grid.text[stored.text.start as usize..stored.text.end as usize];
-        Cell { row: self.number, column: stored.column as usize, text, is_typed: stored.is_typed }
+        Cell { grid: self.grid, row: self.number, column: stored.column as usize, text, is_typed: stored.is_typed }
     }
 }
 
 impl Cell<'_> {
     pub fn place(self) -> String {
-        place(self.row, self.column)
+        self.grid.place(self.row, self.column)
     }
-}
-
-/// `row 3, column 4 (D3)`.
-pub(super) fn place(row: usize, column: usize) -> String {
-    let letters = std::iter::successors(Some(column), |&rest| (rest / 26).checked_sub(1));
-    let letters: Vec<char> = letters.map(|rest| char::from(b'A' + (rest % 26) as u8)).collect();
-    format!("row {row}, column {} ({}{row})", column + 1, letters.iter().rev().collect::<String>())
 }

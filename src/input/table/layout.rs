@@ -5,7 +5,7 @@
 use std::collections::{HashMap, HashSet};
 
 use super::TableOptions;
-use super::grid::{Grid, Row};
+use super::grid::{Cell, Grid, Row};
 use super::list;
 use super::numbers::{is_dash, is_number};
 use crate::error::{Result, bail};
@@ -77,6 +77,23 @@ pub(super) fn find(grid: &Grid, options: &TableOptions) -> Result<Layout> {
             Layout::Matrix(Frame { header, labels: grid.row(header + 1).first().column, shift: 0, headers: vec![] })
         }
         None => Layout::List,
+    })
+}
+
+/// A column that holds a matrix's row labels although trips stand to its left.
+pub(super) fn misplaced_labels(grid: &Grid) -> Option<usize> {
+    if list::header(grid).is_some() || !candidates(grid, &[]).is_empty() {
+        return None;
+    }
+    (0..grid.len().min(TOP_ROWS)).find_map(|header| {
+        let names: HashSet<String> =
+            grid.row(header).cells().filter(|&cell| !is_number(cell)).map(|cell| key(cell.text)).collect();
+        let is_named = |cell: &Cell| !is_dash(cell.text) && names.contains(&key(cell.text));
+        let column = grid.rows(header + 1).next()?.cells().find(is_named)?.column;
+        let labels = grid.rows(header + 1).take(LABEL_ROWS).filter_map(|row| row.get(column)).filter(is_named);
+        let labels: Vec<String> = labels.map(|cell| key(cell.text)).collect();
+        let distinct = labels.iter().collect::<HashSet<_>>().len();
+        (distinct == labels.len() && distinct > 2 && 2 * distinct > names.len()).then_some(column)
     })
 }
 

@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::grid::{Cell, Grid, Row, place};
+use super::grid::{Cell, Grid, Row};
 use super::layout::TOP_ROWS;
 use super::numbers::{Decimal, is_dash, is_number};
 use super::{Flows, TableOptions};
@@ -217,7 +217,7 @@ pub(super) fn read(grid: &Grid, options: &TableOptions) -> Result<Flows> {
                 let missing = usize::from(ends[0].is_some());
                 bail!(
                     "{} is empty; each row needs its {}",
-                    place(row.number, columns.ends[missing]),
+                    grid.place(row.number, columns.ends[missing]),
                     ["origin", "destination"][missing]
                 );
             } else {
@@ -238,7 +238,7 @@ pub(super) fn read(grid: &Grid, options: &TableOptions) -> Result<Flows> {
                 flows.add(
                     from,
                     to,
-                    Err(format!("{} is missing; the row ends before its trips", place(row.number, columns.trips))),
+                    Err(format!("{} is missing; the row ends before its trips", grid.place(row.number, columns.trips))),
                 );
             }
             (Some(_), Some(_), None) => {}

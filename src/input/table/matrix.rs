@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::grid::{Cell, Grid, Row, place};
+use super::grid::{Cell, Grid, Row};
 use super::layout::Frame;
 use super::numbers::{Decimal, is_dash, is_number};
 use super::{Flows, TableOptions};
@@ -44,7 +44,7 @@ struct Matrix<'a> {
 pub(super) fn read(grid: &Grid, frame: &Frame, options: &TableOptions) -> Result<Flows> {
     let mut matrix = Matrix::gather(grid, frame, options)?;
     matrix.mark_totals();
-    let order = matrix.stations(grid.row(frame.header).number, frame.labels)?;
+    let order = matrix.stations(grid, grid.row(frame.header).number, frame.labels)?;
     matrix.check_short_rows()?;
 
     let mut flows = Flows { is_matrix: true, ..Flows::default() };
@@ -193,9 +193,10 @@ impl<'a> Matrix<'a> {
     }
 
     /// The stations in order. Each must have a row and a column, except at the ends of a triangle.
-    fn stations(&self, header_row: usize, label_column: usize) -> Result<Vec<&Line>> {
-        let label_place =
-            |side, line: &Line| if side == ROWS { place(line.at, label_column) } else { place(header_row, line.at) };
+    fn stations(&self, grid: &Grid, header_row: usize, label_column: usize) -> Result<Vec<&Line>> {
+        let label_place = |side, line: &Line| {
+            if side == ROWS { grid.place(line.at, label_column) } else { grid.place(header_row, line.at) }
+        };
         let lines = [ROWS, COLUMNS]
             .map(|side| -> Vec<&Line> { self.sides[side].iter().filter(|line| !line.is_total).collect() });
         for side in [ROWS, COLUMNS] {

@@ -63,7 +63,10 @@ pub(super) fn read(path: &Path, options: &TableOptions) -> Result<(Demand, Vec<S
         Demand::check_stations(&options.stations).map_err(|cause| Error::Invalid(format!("--stations: {cause}")))?;
     }
     let bytes = read_bytes(path, MOST_MEGABYTES)?;
-    let (grid, mut remarks) = to_grid(path, bytes, options).in_file(path)?;
+    let (mut grid, mut remarks) = to_grid(path, bytes, options).in_file(path)?;
+    if let Some(column) = layout::misplaced_labels(&grid).filter(|_| options.columns.is_empty()) {
+        grid.move_to_front(column);
+    }
     let read_line = || {
         let flows = match layout::find(&grid, options)? {
             Layout::Matrix(frame) => matrix::read(&grid, &frame, options)?,

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::experiment::{ALPHA, Problem, Ranking, Results, mean};
 use crate::report::plots::Data;
 use crate::report::table::{Table, cell};
-use crate::text::{count, number};
+use crate::text::{clip, count, number};
 
 /// Table 1 of Nagai and Ieda: mean, sd and optima found.
 const PAPER: [(&str, [&str; 3]); 4] = [
@@ -133,7 +133,7 @@ fn failures(results: &Results) -> Table {
     }
     let mut table = Table::new("Failed runs").text(["heuristic", "status"]).numbers(["runs"]).text(["first cause"]);
     for ((heuristic, status), (runs, cause)) in kinds {
-        table.row([results.labels()[heuristic].to_owned(), status.to_owned(), runs.to_string(), cause.to_owned()]);
+        table.row([results.labels()[heuristic].to_owned(), status.to_owned(), runs.to_string(), clip(cause, 200)]);
     }
     table.notes.push(
         "A failed run counts as Index 0, or as the lowest Index of any run on its problem if that is lower.".to_owned(),

@@ -14,7 +14,7 @@ use crate::error::{Error, Result, bail};
 use crate::meter::Meter;
 use crate::problem::{Instance, Model, Pattern, Stops, pairs};
 
-const MOST_STOP_SETS: f64 = 512.0;
+const MOST_STOP_SETS: f64 = 1024.0;
 /// Beyond this ratio between the largest and the smallest demand, the solver's tolerances could hide a better pattern.
 const WIDEST_RANGE: f64 = 1e6;
 

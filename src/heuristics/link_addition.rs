@@ -45,7 +45,7 @@ impl Heuristic for LinkAddition {
             if tied.is_empty() {
                 break;
             }
-            search.spend(1 + looked_at / instance.stations() as u64);
+            search.spend_cost(100 + 5 * looked_at);
             let link = tied[ties.choose(tied.len(), search.rng())];
             network.add(link);
             links.push(link);

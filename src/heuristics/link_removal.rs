@@ -31,7 +31,7 @@ impl Heuristic for LinkRemoval {
         while !search.exhausted() {
             let Some(link) = network.cheapest_overlapping(|count| ties.choose(count, search.rng())) else { break };
             let trips_redone = network.remove(link);
-            search.spend(1 + trips_redone / 16);
+            search.spend_cost(200 + (instance.stations() * instance.trains()) as u64 + 30 * trips_redone);
         }
 
         // Links still overlap only if the budget ended first. The most useful are then kept.

@@ -43,6 +43,7 @@ pub struct Search<'a> {
     /// Whether the evaluator's trial is a move that may be accepted.
     tried: bool,
     estimates: u64,
+    unspent_cost: u64,
     rng: Rng,
     meter: Meter,
     settings: Settings,
@@ -64,6 +65,7 @@ impl<'a> Search<'a> {
             choices: (0..instance.trains()).map(|train| instance.choices(train)).collect(),
             tried: false,
             estimates: 0,
+            unspent_cost: 0,
             rng: Rng::new(seed),
             meter,
             settings,
@@ -219,6 +221,13 @@ impl<'a> Search<'a> {
         });
         self.tried = false;
         self.evaluator.try_station(station, trains, scores);
+    }
+
+    /// Counts work whose cost does not depend on the model, in the nanoseconds of [`unit_cost`].
+    pub(crate) fn spend_cost(&mut self, cost: u64) {
+        let unit = unit_cost(self.instance) as u64;
+        self.meter.spend((self.unspent_cost + cost) / unit);
+        self.unspent_cost = (self.unspent_cost + cost) % unit;
     }
 
     pub(crate) fn choices(&self, train: usize) -> Stops {

@@ -40,6 +40,7 @@ rules+=,link-removal,link-addition,link-addition:ties=first,link-removal:ties=fi
         stopbench ranking --heuristics "station-priority:start=$start,train-priority:start=$start,link-removal,link-addition"
     done
 } >results/studies/ranking.txt
+stopbench ranking --heuristics best >results/studies/ranking-best.txt
 stopbench ranking --gamma 0.5 >results/studies/ranking-passenger.txt
 
 for line in tokaido-sanyo tohoku joetsu; do

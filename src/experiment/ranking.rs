@@ -18,6 +18,8 @@ pub(crate) struct Standing<'a> {
     pub mean: Option<f64>,
     pub sd: Option<f64>,
     pub optimal: Option<f64>,
+    /// The draws on which every one of its runs scored 100.
+    pub perfect: usize,
     /// The draws on which it beat the next heuristic in the order given.
     pub above_next: Option<usize>,
 }
@@ -43,6 +45,7 @@ impl Ranking {
                 mean: mean(&means),
                 sd: sd(&means),
                 optimal: mean(&column(|summary| Some(summary.optimal))),
+                perfect: means.iter().filter(|&&mean| mean == 100.0).count(),
                 above_next: (heuristic + 1 < first.len()).then(above),
             }
         };

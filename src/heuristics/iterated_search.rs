@@ -1,6 +1,6 @@
 //! An iterated search over a pool of good patterns.
 //!
-//! The first quarter of the budget fills the pool by short annealing runs from random starts. Then each
+//! The first part of the budget fills the pool by short annealing runs from random starts. Then each
 //! round splices two members, or shakes one, and repairs the result at a low temperature. The pool
 //! shrinks as the budget runs out, so the last rounds go to the best patterns.
 
@@ -8,15 +8,17 @@ use super::parts::moves::Walk;
 use crate::cost::improves;
 use crate::{Heuristic, Instance, Pattern, Search, Stops};
 
-const FILLING: f64 = 0.25;
+const FILLING: f64 = 0.18;
+/// At first, patterns that differ in this share of their decisions count as one family.
+const NEAR: f64 = 0.12;
 const LARGEST_POOL: usize = 500;
 /// Temperatures, in the unit of [`Walk::scale`].
 const HOT: f64 = 0.4;
 const WARM: f64 = 0.07;
 const COLD: f64 = 0.02;
 /// Moves proposed for each stop-or-pass decision, from a random start and in a repair.
-const FIRST_STEPS: u64 = 40;
-const REPAIR_STEPS: u64 = 12;
+const FIRST_STEPS: u64 = 30;
+const REPAIR_STEPS: u64 = 10;
 
 pub struct IteratedSearch;
 
@@ -48,16 +50,29 @@ impl Heuristic for IteratedSearch {
                 search.set(&child);
                 walk.cool(search, WARM * scale, COLD / WARM, REPAIR_STEPS * decisions);
             }
-            // An equal score is nearly always the same pattern with its trains in another order.
-            let z = search.z();
-            let place = pool.partition_point(|member| improves(member.0, z));
-            if pool.get(place).is_none_or(|member| improves(z, member.0)) {
-                pool.insert(place, (z, search.pattern()));
-            }
+            admit(&mut pool, search, NEAR * decisions as f64 * (1.0 - search.progress()));
             let share = ((1.0 - search.progress()) / (1.0 - FILLING)).min(1.0);
             pool.truncate(((starts.min(LARGEST_POOL) as f64 * share) as usize).max(2));
         }
         search.best()
+    }
+}
+
+/// Adds the current pattern to the pool, which is sorted by Z. Of patterns that differ in no more than `near`
+/// stops only the best stays, so that one family cannot crowd out the rest.
+fn admit(pool: &mut Vec<(f64, Pattern)>, search: &Search, near: f64) {
+    let (z, pattern) = (search.z(), search.pattern());
+    let is_near = |member: &Pattern| {
+        let nearest = |&train: &Stops| member.trains().iter().map(|&other| (train ^ other).len()).min().unwrap_or(0);
+        let mut left = near as usize;
+        pattern.trains().iter().all(|train| left.checked_sub(nearest(train)).inspect(|&rest| left = rest).is_some())
+    };
+    let place = pool.partition_point(|member| improves(member.0, z));
+    // An equal score is nearly always the same pattern with its trains in another order.
+    let is_new = pool.get(place).is_none_or(|member| improves(z, member.0));
+    if is_new && !pool[..place].iter().any(|member| is_near(&member.1)) {
+        pool.retain(|member| !is_near(&member.1));
+        pool.insert(place, (z, pattern));
     }
 }
 

@@ -130,7 +130,7 @@ impl Table {
         let caption: Vec<String> =
             [format!("{}.", self.title)].iter().chain(&self.notes).map(|text| latex_text(text)).collect();
         format!(
-            "% Needs \\usepackage{{booktabs}}.\n\\begin{{table}}\n  \\centering\n  \\caption{{{}}}\n  \\begin{{tabular}}{{{alignment}}}\n    \
+            "% Needs \\usepackage{{booktabs}}.\n\\begin{{table}}\n  \\centering\\footnotesize\\setlength{{\\tabcolsep}}{{3pt}}\n  \\caption{{{}}}\n  \\begin{{tabular}}{{{alignment}}}\n    \
              \\toprule\n{}    \\midrule\n{}    \\bottomrule\n  \\end{{tabular}}\n\\end{{table}}\n",
             caption.join(" "),
             lines.next().unwrap_or_default(),

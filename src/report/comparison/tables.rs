@@ -186,7 +186,7 @@ pub(crate) fn ranking(ranking: &Ranking) -> Table {
     let (held, draws) = ranking.holds();
     let mut table = Table::new(format!("Mean Index over {} of the suite", count(draws, "draw")))
         .text(["heuristic"])
-        .numbers(["mean", "sd between draws", "optimal", "draws above the next"]);
+        .numbers(["mean", "sd between draws", "optimal", "perfect draws", "draws above the next"]);
     for standing in ranking.standings() {
         let above = standing.above_next.map(|draws| draws.to_string()).unwrap_or_default();
         table.row([
@@ -194,6 +194,7 @@ pub(crate) fn ranking(ranking: &Ranking) -> Table {
             cell(standing.mean, 2),
             cell(standing.sd, 2),
             cell(standing.optimal, 2),
+            standing.perfect.to_string(),
             above,
         ]);
     }

@@ -13,15 +13,15 @@ const MOST_POINTS: usize = 200;
 
 pub fn boxes(data: Data) -> Plot {
     const ROW: f64 = 76.0;
-    let labels = data.results.labels();
+    let (labels, (range, axis)) = (data.results.labels(), data.axis_of_runs());
     let left = label_width(labels.iter().copied()) + 45.0;
     let bottom = TOP + ROW * labels.len() as f64;
-    let x = Scale::new(data.range_of_runs(), (left, WIDTH - 45.0));
+    let x = Scale::new(range, (left, WIDTH - 45.0));
     let thinned = data.analysis.scores.iter().any(|scores| scores.len() > MOST_POINTS);
     let points = if thinned { format!("{MOST_POINTS} runs, evenly spaced by rank") } else { "the runs".to_owned() };
     let subtitle = format!("Box: quartiles and median. Whiskers: to 1.5 box lengths. Ring: mean. Points: {points}.");
     plot("box", (WIDTH, bottom + 95.0), "Index of each heuristic's runs", &subtitle, |canvas| {
-        canvas.x_axis(x, &x.ticks(11), (bottom, TOP), data.index_label());
+        canvas.x_axis(x, &x.ticks(11), (bottom, TOP), &axis);
         for (series, scores) in data.analysis.scores.iter().enumerate() {
             let (y, colour) = (TOP + ROW * (series as f64 + 0.5), style(series).colour);
             canvas.label((left - 20.0, y), labels[series], HPos::Right);
@@ -52,9 +52,9 @@ pub fn boxes(data: Data) -> Plot {
 pub fn histograms(data: Data) -> Plot {
     const BINS: usize = 20;
     const PANEL: f64 = 250.0;
-    let labels = data.results.labels();
+    let (labels, (range, axis)) = (data.results.labels(), data.axis_of_runs());
     let columns = labels.len().min(2);
-    let (range, width) = (data.range_of_runs(), (WIDTH - 20.0) / columns as f64);
+    let width = (WIDTH - 20.0) / columns as f64;
     let step = (range.1 - range.0) / BINS as f64;
     let height = TOP + PANEL * labels.len().div_ceil(columns) as f64 + 40.0;
     let subtitle = format!("Percent of runs in each step of {step} points. Each panel has its own vertical scale.");
@@ -79,20 +79,20 @@ pub fn histograms(data: Data) -> Plot {
                 canvas.rectangle((x.at(from) + 1.0, y.pixels.0), corner, style(series).colour.filled());
             }
         }
-        canvas.write((WIDTH / 2.0, height - 30.0), data.index_label(), FONT, MUTED, HPos::Center);
+        canvas.write((WIDTH / 2.0, height - 30.0), &axis, FONT, MUTED, HPos::Center);
     })
 }
 
 pub fn cumulative(data: Data) -> Plot {
-    let labels = data.results.labels();
-    let frame = Frame::new(&labels, data.range_of_runs(), (0.0, 100.0));
+    let (labels, (range, axis)) = (data.results.labels(), data.axis_of_runs());
+    let frame = Frame::new(&labels, range, (0.0, 100.0));
     plot(
         "cumulative",
         frame.size,
         "Cumulative distribution of the Index",
         "Lower and further right is better.",
         |canvas| {
-            frame.draw(canvas, &labels, &frame.x.ticks(11), data.index_label(), "Runs at or below this Index (%)");
+            frame.draw(canvas, &labels, &frame.x.ticks(11), &axis, "Runs at or below this Index (%)");
             for (series, scores) in data.analysis.scores.iter().enumerate().filter(|(_, scores)| !scores.is_empty()) {
                 let mut points = vec![frame.at((frame.x.values.0, 0.0))];
                 let mut below = 0;

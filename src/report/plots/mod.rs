@@ -49,7 +49,10 @@ impl Data<'_> {
         ((least / 10.0).floor() * 10.0, 100.0)
     }
 
-    fn range_of_runs(&self) -> (f64, f64) {
-        Self::index_range(self.analysis.scores.iter().filter_map(|scores| scores.first().copied()))
+    /// The axis for single runs, and its label. A few very bad runs must not squeeze all the others into a corner.
+    fn axis_of_runs(&self) -> ((f64, f64), String) {
+        let (least, most) = Self::index_range(self.analysis.scores.iter().filter_map(|scores| scores.first().copied()));
+        let clipped = if least < -100.0 { "; lower scores are drawn at -100" } else { "" };
+        ((least.max(-100.0), most), format!("{}{clipped}", self.index_label()))
     }
 }

@@ -80,7 +80,7 @@ pub fn heat_map(data: Data) -> Plot {
     };
     let rows: Vec<(String, Vec<Option<f64>>)> =
         problems.chunks(batch).zip(data.analysis.by_problem.chunks(batch)).map(row).collect();
-    let range = Data::index_range(rows.iter().flat_map(|row| row.1.iter().flatten().copied()));
+    let darkest = Data::index_range(rows.iter().flat_map(|row| row.1.iter().flatten().copied())).0.max(-100.0);
     let (left, top) =
         (label_width(rows.iter().map(|row| row.0.as_str())) + 45.0, TOP + label_width(labels.iter().copied()));
     let column = ((WIDTH - left - 30.0) / labels.len() as f64).clamp(72.0, 160.0);
@@ -97,7 +97,7 @@ pub fn heat_map(data: Data) -> Plot {
             canvas.write((left - 14.0, y + ROW / 2.0), &short(name), FONT * 0.85, INK, HPos::Right);
             for (heuristic, mean) in means.iter().enumerate() {
                 let (x, share) =
-                    (left + column * heuristic as f64, mean.map(|mean| (mean - range.0) / (range.1 - range.0)));
+                    (left + column * heuristic as f64, mean.map(|mean| (mean - darkest) / (100.0 - darkest)));
                 canvas.rectangle(
                     (x + 1.0, y + 1.0),
                     (x + column - 1.0, y + ROW - 1.0),

@@ -14,6 +14,8 @@ use crate::problem::{Instance, Stops};
 pub(super) const LISTED_STATIONS: usize = 15;
 /// A larger one is priced by search, and listed once this few of its sets can still help.
 const MOST_LISTED: usize = 1 << 16;
+/// With a gap this narrow, listing is likely to succeed, and is tried without waiting for the last round.
+const NARROW: f64 = 0.002;
 
 pub(super) enum Verdict {
     /// Nothing in the node beats the incumbent.
@@ -227,11 +229,13 @@ impl<'a> Bounder<'a> {
             }
             priced.sets.truncate(kept);
             priced.gains.truncate(kept);
-        } else if let Some(response) = priced.response.take().filter(|_| last)
+        } else if let Some(response) = priced.response.take().filter(|_| last || room < NARROW)
             && let Some(sets) = response.above(floor - 1e-11 * (1.0 + priced.ceiling), MOST_LISTED, meter)
         {
             (priced.sets, priced.complete) = (sets, true);
+            self.price_sample(g, group, meter);
         }
+        let priced = &self.priced[g];
         if priced.complete && last {
             group.must = priced.sets.iter().fold(group.may, |all, &stops| all & stops);
             group.may = priced.sets.iter().fold(group.must, |any, &stops| any | stops);

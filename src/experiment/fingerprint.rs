@@ -85,7 +85,7 @@ fn named_files(command: &str, folder: &Path, depth: usize) -> Vec<PathBuf> {
     files
 }
 
-/// Adds a file, and each script or Python package beside it whose name it mentions.
+/// Adds a file, and each script or Python package beside it that it imports or names in full.
 fn add_with_imports(path: PathBuf, files: &mut Vec<PathBuf>) {
     if files.contains(&path) {
         return;
@@ -99,9 +99,15 @@ fn add_with_imports(path: PathBuf, files: &mut Vec<PathBuf>) {
     if !is_script(&path) && !text.starts_with("#!") {
         return;
     }
-    let words: BTreeSet<&str> = text.split(|c: char| !(c.is_alphanumeric() || matches!(c, '_' | '-'))).collect();
-    let mentioned =
-        |other: &PathBuf| other.file_stem().and_then(|stem| stem.to_str()).is_some_and(|stem| words.contains(stem));
+    let imports = text.lines().filter(|line| IMPORTS.iter().any(|word| line.contains(word)));
+    let words: BTreeSet<&str> =
+        imports.flat_map(|line| line.split(|c: char| !(c.is_alphanumeric() || matches!(c, '_' | '-')))).collect();
+    let mentioned = |other: &PathBuf| {
+        let is_imported = other.file_stem().and_then(|stem| stem.to_str()).is_some_and(|stem| words.contains(stem));
+        is_imported
+            || (is_script(other)
+                && other.file_name().and_then(|name| name.to_str()).is_some_and(|name| text.contains(name)))
+    };
     let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
     for other in entries(folder).into_iter().filter(mentioned) {
         let modules = if other.join("__init__.py").is_file() { entries(&other) } else { vec![other] };
@@ -111,7 +117,8 @@ fn add_with_imports(path: PathBuf, files: &mut Vec<PathBuf>) {
     }
 }
 
-const SCRIPTS: [&str; 13] = ["py", "sh", "bash", "js", "mjs", "cjs", "ts", "rb", "pl", "jl", "R", "lua", "m"];
+const IMPORTS: [&str; 6] = ["import", "require", "using ", "use ", "include", "load"];
+const SCRIPTS: [&str; 12] = ["py", "sh", "bash", "js", "mjs", "cjs", "ts", "rb", "pl", "jl", "R", "lua"];
 
 fn entries(folder: &Path) -> Vec<PathBuf> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();

@@ -43,6 +43,14 @@ fn without_todays_pattern_the_gain_is_over_all_stop_and_says_so() {
 }
 
 #[test]
+fn a_line_with_nothing_to_gain_is_still_a_study() {
+    let sandbox = Sandbox::new();
+    sandbox.write("none.csv", ",A,B\nA,0,0\nB,0,0\n");
+    assert_says(&sandbox.ok("plan none.csv --trains 2"), &["Nothing can be gained"]);
+    assert_says(&sandbox.ok("plan five.csv --trains 1 --gamma 1"), &["gains 0.0%"]);
+}
+
+#[test]
 fn the_default_method_is_never_worse_than_today_even_with_no_effort() {
     let sandbox = Sandbox::new();
     sandbox.ok("generate --stations 20 --trains 5 --family gravity --out .");

@@ -121,6 +121,18 @@ fn a_stale_result_is_never_reused() {
 }
 
 #[test]
+fn an_imported_module_counts_as_code_and_an_unrelated_script_does_not() {
+    let sandbox = sandbox();
+    sandbox.write("program.sh", sandbox.read("program.sh") + "# from helper import x\n");
+    sandbox.write("helper.py", "");
+    assert_eq!(calls(&sandbox, "--repeats 1"), 1);
+    for (file, expected) in [("hold.py", 0), ("helper.py", 1)] {
+        sandbox.write(file, "x = 1");
+        assert_eq!(calls(&sandbox, "--repeats 1"), expected, "{file}");
+    }
+}
+
+#[test]
 fn a_second_process_on_the_folder_is_refused() {
     let sandbox = sandbox();
     let mut first = start_and_hold(&sandbox);

@@ -54,6 +54,14 @@ fn matrices_in_every_layout_read_the_same() {
 }
 
 #[test]
+fn a_hub_whose_trips_happen_to_equal_the_others_sum_is_no_total() {
+    for diagonal in ["0", ""] {
+        let table = ",A,B,C,Hub\nA,_,1,1,2\nB,1,_,1,2\nC,1,1,_,2\nHub,2,2,2,_\n".replace('_', diagonal);
+        assert_eq!(load(table, "").unwrap().trips(0, 3), 4.0);
+    }
+}
+
+#[test]
 fn long_lists_in_every_layout_read_the_same() {
     let layouts = [
         "origin,destination,trips\nA,B,10\nA,C,1200\nB,C,5\n",

@@ -167,15 +167,20 @@ impl<'a> Matrix<'a> {
             values.iter().for_each(|(at, value)| sums[at[across]] += value);
             let counted = |at: usize| sums[at] > 0.0 && !self.sides[across][at].key.is_empty();
             // A total is half of a sum that includes it. Published totals are rounded apart from their parts.
-            let mut matches = vec![0; self.sides[side].len()];
+            let one_sided = |at: usize| !others.contains(self.sides[side][at].key.as_str());
+            // For each line, its cells that are such a half, or `None` once one is not.
+            let mut halves = vec![Some(0); self.sides[side].len()];
             for &(at, value) in values.iter().filter(|(at, _)| counted(at[across])) {
-                let one_sided = !others.contains(self.sides[side][at[side]].key.as_str());
-                let slack = if one_sided { (0.01 * value).min(0.5 * matches.len() as f64) } else { 0.0 };
-                matches[at[side]] += usize::from((sums[at[across]] - 2.0 * value).abs() <= slack + 1e-9 * value);
+                let slack = if one_sided(at[side]) { (0.01 * value).min(0.5 * halves.len() as f64) } else { 0.0 };
+                let is_half = (sums[at[across]] - 2.0 * value).abs() <= slack + 1e-9 * value;
+                halves[at[side]] = halves[at[side]].filter(|_| is_half).map(|count| count + 1);
             }
-            // The corner between a row and a column of totals is often left empty.
+            // The corner between a row and a column of totals is often left empty. So is a station's
+            // diagonal, so a label that stands on both sides gets no such allowance.
             let needed = (0..sums.len()).filter(|&at| counted(at)).count();
-            matches.iter().map(|&matched| matched >= 2 && matched + usize::from(needed > 3) >= needed).collect()
+            let is_total =
+                |at: usize, count: usize| count >= 2 && count + usize::from(needed > 3 && one_sided(at)) >= needed;
+            halves.iter().enumerate().map(|(at, halves)| halves.is_some_and(|count| is_total(at, count))).collect()
         });
         let not_sums = [ROWS, COLUMNS].map(|side| -> HashSet<String> {
             self.sides[side]

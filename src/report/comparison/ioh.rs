@@ -11,10 +11,16 @@ use crate::experiment::{Results, Run};
 use crate::files::slug;
 use crate::report::table::exact;
 
-/// Replaces the folder, so that nothing of an earlier experiment stays in it.
+/// First removes the export of any earlier experiment, and nothing else.
 pub(super) fn write(results: &Results, folder: &Path) -> Result<()> {
-    if folder.exists() {
-        fs::remove_dir_all(folder).in_file(folder)?;
+    let entries = |folder: &Path| fs::read_dir(folder).into_iter().flatten().flatten();
+    for heuristic in entries(folder).filter(|entry| entry.file_name().as_encoded_bytes()[0].is_ascii_digit()) {
+        for file in
+            entries(&heuristic.path()).filter(|file| file.file_name().as_encoded_bytes().starts_with(b"IOHprofiler_f"))
+        {
+            fs::remove_file(file.path()).in_file(&file.path())?;
+        }
+        fs::remove_dir(heuristic.path()).ok();
     }
     // Function ids have 16 bits.
     for runs in results.cells().filter(|runs| runs[0].problem < usize::from(u16::MAX)) {

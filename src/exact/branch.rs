@@ -17,8 +17,8 @@ use crate::problem::{Instance, Pattern};
 use crate::search::{Budget, ONE_PROBLEM_EFFORT};
 
 const BATCH: usize = 64;
-/// The work in one dive: a few milliseconds.
-const DIVE: u64 = 40_000;
+/// The work in one dive: some ten milliseconds.
+const DIVE: u64 = 150_000;
 /// Past this much memory in open nodes, the deepest go first, which adds few.
 const MOST_BYTES: usize = 300 << 20;
 

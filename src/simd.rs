@@ -12,3 +12,14 @@ macro_rules! vectorised {
     };
 }
 pub(crate) use vectorised;
+
+/// `min` without its care for NaN, which costs three instructions in place of one.
+#[inline(always)]
+pub(crate) fn lower<R: PartialOrd>(a: R, b: R) -> R {
+    if a < b { a } else { b }
+}
+
+#[inline(always)]
+pub(crate) fn higher<R: PartialOrd>(a: R, b: R) -> R {
+    if a > b { a } else { b }
+}

@@ -8,7 +8,7 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use super::rows::{Block, LANES, MISS};
 use crate::problem::{MAX_TRAINS, Stops};
-use crate::simd::vectorised;
+use crate::simd::{higher, lower, vectorised};
 
 vectorised! {
     /// Turns the row of a train that stops at `from` into that of one that stops at `to`.
@@ -99,17 +99,6 @@ impl Real for f64 {
 #[inline(always)]
 fn time<R: Real>(entry: i16, loss: R) -> R {
     if entry < MISS { loss * R::from(entry) } else { R::NEVER }
-}
-
-/// `min` without its care for NaN, which costs three instructions in place of one.
-#[inline(always)]
-fn lower<R: Real>(a: R, b: R) -> R {
-    if a < b { a } else { b }
-}
-
-#[inline(always)]
-fn higher<R: Real>(a: R, b: R) -> R {
-    if a > b { a } else { b }
 }
 
 /// What a trip costs one who plans ahead and one who turns up at random.

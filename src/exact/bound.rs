@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::gains::{self, LANES};
 use super::node::{Group, Node};
 use super::relaxation::Relaxation;
+use super::slots::Slots;
 use super::split;
 use crate::cost::Response;
 use crate::meter::Meter;
@@ -43,7 +44,7 @@ struct Priced {
 
 pub(super) struct Bounder<'a> {
     instance: &'a Instance,
-    relaxation: Relaxation,
+    relaxation: Relaxation<'a>,
     priced: Vec<Priced>,
     listed_stations: usize,
     /// Scratch for ranking a group's sets.
@@ -51,10 +52,10 @@ pub(super) struct Bounder<'a> {
 }
 
 impl<'a> Bounder<'a> {
-    pub fn new(instance: &'a Instance, listed_stations: usize) -> Self {
+    pub fn new(instance: &'a Instance, slots: &'a Slots, listed_stations: usize) -> Self {
         Self {
             instance,
-            relaxation: Relaxation::new(instance.stations()),
+            relaxation: Relaxation::new(instance, slots),
             priced: Vec::new(),
             listed_stations,
             order: Vec::new(),
@@ -63,17 +64,15 @@ impl<'a> Bounder<'a> {
 
     /// `upper` is the incumbent's Z.
     pub fn examine(&mut self, node: &mut Node, upper: f64, meter: &mut Meter) -> Verdict {
-        meter.spend(node.levels.len() as u64 / 4 + 1);
-        if upper == 0.0 || self.relaxation.reset(self.instance, node, upper) >= upper {
+        meter.spend(2 * node.levels.len() as u64 + 1);
+        if upper == 0.0 || self.relaxation.reset(node, upper) >= upper {
             return Verdict::Closed;
         }
         if node.groups.iter().any(|group| !group.open().is_empty()) {
             if let Some(verdict) = self.load(node).or_else(|| self.tighten(node, upper, meter)) {
                 return verdict;
             }
-            for (&(pair, ..), &level) in self.relaxation.slots.iter().zip(&self.relaxation.levels) {
-                node.levels[pair] = level;
-            }
+            node.levels.clone_from(&self.relaxation.levels);
             for (group, priced) in node.groups.iter_mut().zip(&self.priced).filter(|(_, priced)| priced.complete) {
                 if group.listed.as_ref().is_none_or(|listed| listed.len() > priced.sets.len()) {
                     group.listed = Some(Arc::new(priced.sets.clone()));
@@ -93,13 +92,16 @@ impl<'a> Bounder<'a> {
             priced.sets.clear();
             priced.complete = group.listed.is_some() || group.open().len() <= self.listed_stations;
             match &group.listed {
-                Some(listed) => priced.sets.extend(listed.iter().filter(|&&stops| group.allows(stops))),
+                Some(listed) => {
+                    priced.sets.extend_from_slice(listed);
+                    sift(&mut priced.sets, |_, stops| group.allows(stops));
+                }
                 None if priced.complete => priced.sets.extend(group.open().subsets().map(|subset| subset | group.must)),
                 None => priced.sets.push(group.must),
             }
             let Some(&any) = priced.sets.first() else { return Some(Verdict::Closed) };
             let mut core = std::mem::take(&mut group.core);
-            core.retain(|&stops| group.allows(stops));
+            sift(&mut core, |_, stops| group.allows(stops));
             group.core = core;
             if group.core.is_empty() {
                 group.core.push(any);
@@ -118,7 +120,7 @@ impl<'a> Bounder<'a> {
         let rounds = if root { 24 } else { 8 };
         // The root has no cores worth tuning on until its sets have been priced once.
         for round in i32::from(!root)..=rounds {
-            let step = 0.7 * if root { 0.88f32.powi(round) } else { 0.85f32.powi(round - 1) };
+            let step = if root { 0.7 * 0.88f32.powi(round) } else { 0.85 * 0.8f32.powi(round - 1) };
             if self.priced[..node.groups.len()].iter().any(|priced| !priced.complete) {
                 self.grow_cores(node, cutoff, step, meter);
             }
@@ -187,7 +189,7 @@ impl<'a> Bounder<'a> {
         }
         let Relaxation { sides, weights, levels, counts, .. } = relaxation;
         gains::price(&priced.sets, &sides[g].terms, weights, levels, counts, &mut priced.gains);
-        meter.spend((priced.sets.len().div_ceil(LANES) * (50 + sides[g].terms.len()) / 64) as u64);
+        meter.spend((priced.sets.len().div_ceil(LANES) * (50 + sides[g].terms.len()) / 12) as u64);
     }
 
     /// Finds the group's ceiling; `None` if the meter runs out first.
@@ -201,7 +203,7 @@ impl<'a> Bounder<'a> {
         }
         let pairs = self.instance.demand().by_pair().len();
         let (mut weights, mut levels) = (vec![0.0; pairs], vec![0.0; pairs]);
-        for (slot, &(pair, ..)) in relaxation.slots.iter().enumerate() {
+        for (slot, &(pair, ..)) in relaxation.slots.pairs.iter().enumerate() {
             (weights[pair], levels[pair]) = (relaxation.exact_weights[slot], relaxation.levels[slot].into());
         }
         let response = Response::new(self.instance.stations(), group.must, group.may, &weights, &levels, meter)?;
@@ -245,8 +247,8 @@ impl<'a> Bounder<'a> {
     /// Keeps the sets that the last ascent used, and adds those of highest gain.
     fn renew_core(&mut self, g: usize, group: &mut Group) {
         let (priced, order) = (&self.priced[g], &mut self.order);
-        let mut usage = self.relaxation.sides[g].usage.iter();
-        group.core.retain(|_| usage.next().is_some_and(|&usage| usage > 0.0));
+        let usage = &self.relaxation.sides[g].usage;
+        sift(&mut group.core, |set, _| usage.get(set).is_some_and(|&usage| usage > 0.0));
         let used = group.core.len();
         let size = (used + if priced.complete { 8 } else { 64 } * group.trains).next_multiple_of(LANES);
 
@@ -265,4 +267,15 @@ impl<'a> Bounder<'a> {
         // The best new sets go first: they are the ones whose neighbours are tried.
         group.core.rotate_left(used);
     }
+}
+
+/// `retain` without a branch, which here would be mispredicted half the time.
+fn sift(sets: &mut Vec<Stops>, keep: impl Fn(usize, Stops) -> bool) {
+    let (all, mut kept) = (&mut sets[..], 0);
+    for position in 0..all.len() {
+        let stops = all[position];
+        all[kept] = stops;
+        kept += usize::from(keep(position, stops));
+    }
+    sets.truncate(kept);
 }

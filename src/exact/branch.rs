@@ -10,6 +10,7 @@ use rayon::prelude::*;
 
 use super::bound::{Bounder, LISTED_STATIONS, Verdict};
 use super::node::Node;
+use super::slots::Slots;
 use super::{Proof, floor};
 use crate::heuristics::{BEST, Registry};
 use crate::meter::Meter;
@@ -18,7 +19,7 @@ use crate::search::{Budget, ONE_PROBLEM_EFFORT};
 
 const BATCH: usize = 64;
 /// The work in one dive: some ten milliseconds.
-const DIVE: u64 = 150_000;
+const DIVE: u64 = 250_000;
 /// Past this much memory in open nodes, the deepest go first, which adds few.
 const MOST_BYTES: usize = 300 << 20;
 
@@ -58,6 +59,7 @@ impl Incumbent {
 
 pub(super) struct Tree<'a> {
     instance: &'a Instance,
+    slots: Slots,
     best: Incumbent,
     open: Vec<Node>,
     listed_stations: usize,
@@ -65,8 +67,15 @@ pub(super) struct Tree<'a> {
 
 impl<'a> Tree<'a> {
     pub fn new(instance: &'a Instance, pattern: Pattern, listed_stations: usize) -> Self {
-        let root = Node::root(instance, &pattern, floor::lower_bound(instance));
-        Self { instance, best: Incumbent { z: instance.z(&pattern), pattern }, open: vec![root], listed_stations }
+        let slots = Slots::new(instance);
+        let root = Node::root(instance, &slots, &pattern, floor::lower_bound(instance));
+        Self {
+            instance,
+            slots,
+            best: Incumbent { z: instance.z(&pattern), pattern },
+            open: vec![root],
+            listed_stations,
+        }
     }
 
     /// Searches until the proof or the end of `meter`. Given a seed and the effort already spent on the
@@ -94,7 +103,7 @@ impl<'a> Tree<'a> {
             if cut_off {
                 break;
             }
-            let due = (meter.spent() as f64 / standard / 16.0).min(2.0 * ONE_PROBLEM_EFFORT);
+            let due = (meter.spent() as f64 / standard / 48.0).min(2.0 * ONE_PROBLEM_EFFORT);
             if let Some((seed, effort)) =
                 heuristic.as_mut().filter(|(_, effort)| due > 3.0 * *effort && !self.open.is_empty())
             {
@@ -130,7 +139,7 @@ impl<'a> Tree<'a> {
     /// Depth-first below one node. Returns the best pattern, the nodes still open and the meter.
     fn dive(&self, node: Node, mut meter: Meter) -> (Incumbent, Vec<Node>, Meter) {
         let (mut best, mut stack) = (self.best.clone(), vec![node]);
-        let mut bounder = Bounder::new(self.instance, self.listed_stations);
+        let mut bounder = Bounder::new(self.instance, &self.slots, self.listed_stations);
         meter.look();
         while meter.spent() < DIVE && !meter.exhausted() {
             let Some(mut node) = stack.pop() else { break };

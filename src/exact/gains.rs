@@ -5,11 +5,11 @@
 #![allow(clippy::needless_range_loop, reason = "fixed-length index loops are what vectorises")]
 
 use crate::problem::{MAX_STATIONS, Stops};
-use crate::simd::vectorised;
+use crate::simd::{higher, lower, vectorised};
 
 pub(super) const LANES: usize = 32;
 /// The stop count of a set that does not serve the pair.
-const UNSERVED: f32 = 1024.0;
+pub(super) const UNSERVED: i32 = 1024;
 
 #[derive(Clone, Copy)]
 #[repr(align(64))]
@@ -22,10 +22,12 @@ pub(super) type BySlot = [u16; SLOTS];
 /// A pair on which a group can gain.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Term {
+    /// Its position among the weights and levels.
+    pub slot: u16,
     pub r: u8,
     pub s: u8,
-    /// Its position among the node's weights and levels.
-    pub slot: u16,
+    /// The fewest stops that the group can give it.
+    pub fewest: f32,
 }
 
 /// The factor that lifts a computed gain over `terms` terms above the true one.
@@ -35,101 +37,121 @@ pub(super) fn rounding(terms: usize) -> f64 {
 
 /// For up to [`LANES`] stop sets, two numbers a station whose difference is a pair's intermediate stops.
 pub(super) struct Counts {
-    leaving: Vec<Lanes>,
-    arriving: Vec<Lanes>,
+    leaving: [Lanes; MAX_STATIONS],
+    arriving: [Lanes; MAX_STATIONS],
 }
 
 impl Counts {
-    pub fn new(stations: usize) -> Self {
-        Self { leaving: vec![Lanes([0.0; LANES]); stations], arriving: vec![Lanes([0.0; LANES]); stations] }
+    pub fn new() -> Box<Self> {
+        let zeros = [Lanes([0.0; LANES]); MAX_STATIONS];
+        Box::new(Self { leaving: zeros, arriving: zeros })
     }
 
     /// Spare lanes stop nowhere. Only `stations` are filled in, and they must include every stop.
     #[inline(always)]
     fn fill(&mut self, sets: &[Stops], stations: Stops) {
-        let (mut words, mut word, mut count) = ([0u32; LANES], usize::MAX, [0.0f32; LANES]);
-        for station in stations.iter() {
-            if station / 32 != word {
-                word = station / 32;
-                words.iter_mut().zip(sets).for_each(|(bits, stops)| *bits = (stops.0 >> (32 * word)) as u32);
-            }
-            let (leaving, arriving) = (&mut self.leaving[station].0, &mut self.arriving[station].0);
-            for lane in 0..LANES {
-                let stops = words[lane] >> (station % 32) & 1 == 1;
-                arriving[lane] = if stops { count[lane] } else { UNSERVED };
-                count[lane] += if stops { 1.0 } else { 0.0 };
-                leaving[lane] = if stops { count[lane] } else { -UNSERVED };
+        let mut count = [0; LANES];
+        for word in 0..=stations.last() / 32 {
+            let mut words = [0u32; LANES];
+            words.iter_mut().zip(sets).for_each(|(bits, stops)| *bits = stops.word(word));
+            let mut rest = stations.word(word);
+            while rest != 0 {
+                let bit = rest.trailing_zeros();
+                rest &= rest - 1;
+                let station = (32 * word + bit as usize) % MAX_STATIONS;
+                // Arithmetic, since a choice here compiles to masked stores, which some processors do slowly.
+                for lane in 0..LANES {
+                    let stops = (words[lane] >> bit & 1) as i32;
+                    let missed = (stops - 1) & UNSERVED;
+                    self.arriving[station].0[lane] = (count[lane] + missed) as f32;
+                    count[lane] += stops;
+                    self.leaving[station].0[lane] = (count[lane] - missed) as f32;
+                }
             }
         }
     }
 
     #[inline(always)]
-    fn of(&self, term: Term) -> [f32; LANES] {
-        let (leaving, arriving) = (&self.leaving[usize::from(term.r)].0, &self.arriving[usize::from(term.s)].0);
+    fn of(&self, r: u8, s: u8) -> [f32; LANES] {
+        let leaving = &self.leaving[usize::from(r) % MAX_STATIONS].0;
+        let arriving = &self.arriving[usize::from(s) % MAX_STATIONS].0;
         std::array::from_fn(|lane| arriving[lane] - leaving[lane])
     }
 }
 
 #[inline(always)]
-fn add_gain(sums: &mut [f32; LANES], stops: &[f32; LANES], weight: f32, level: f32) {
-    for lane in 0..LANES {
-        let saved = level - stops[lane];
-        sums[lane] += weight * if saved > 0.0 { saved } else { 0.0 };
-    }
+fn union(sets: &[Stops]) -> Stops {
+    sets.iter().fold(Stops::default(), |any, &stops| any | stops)
 }
 
 vectorised! {
     /// The gain of each set.
     pub(super) fn price(sets: &[Stops], terms: &[Term], weights: &[f32], levels: &[f32], counts: &mut Counts, gains: &mut Vec<f32>) {
         gains.clear();
-        let (mut live, mut count, mut before) = (terms.to_vec(), 0, Stops::default());
-        for sets in sets.chunks(LANES) {
-            let any = sets.iter().fold(Stops::default(), |any, &stops| any | stops);
-            counts.fill(sets, any);
-            let mut sums = [0.0; LANES];
-            // Sorted sets share their last stations, so many terms drop out of a block.
-            if any != before {
-                before = any;
-                let mut served = [false; MAX_STATIONS];
-                any.iter().for_each(|station| served[station] = true);
-                let mut kept = 0;
-                for &term in terms {
-                    live[kept] = term;
-                    kept += usize::from(served[usize::from(term.r) % MAX_STATIONS] & served[usize::from(term.s) % MAX_STATIONS]);
+        let mut live = vec![(0, 0, 0.0, 0.0); terms.len()];
+        // Sorted sets share their last stations, so many terms drop out of a run of them.
+        for sets in sets.chunks(8 * LANES) {
+            let any = union(sets);
+            let mut served = [false; MAX_STATIONS];
+            any.iter().for_each(|station| served[station] = true);
+            let serves = |station: u8| served[usize::from(station) % MAX_STATIONS];
+            let mut count = 0;
+            for &Term { slot, r, s, fewest } in terms {
+                let (weight, level) = (weights[usize::from(slot)], levels[usize::from(slot)]);
+                live[count] = (r, s, weight, level);
+                count += usize::from(serves(r) & serves(s) & (level > fewest));
+            }
+            for sets in sets.chunks(LANES) {
+                counts.fill(sets, any);
+                let mut sums = [0.0; LANES];
+                for &(r, s, weight, level) in &live[..count] {
+                    let stops = counts.of(r, s);
+                    for lane in 0..LANES {
+                        let saved = level - stops[lane];
+                        sums[lane] += weight * higher(saved, 0.0);
+                    }
                 }
-                count = kept;
+                gains.extend(sums);
             }
-            for &term in &live[..count] {
-                let slot = usize::from(term.slot);
-                add_gain(&mut sums, &counts.of(term), weights[slot], levels[slot]);
-            }
-            gains.extend(&sums[..sets.len()]);
         }
+        gains.truncate(sets.len());
     }
 }
 
 /// Costs in 16 bits. They only steer the tuning, so their rounding cannot make a bound wrong.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-pub(super) struct Coarse([u16; LANES]);
+struct Coarse([u16; LANES]);
 
 /// `value` rounded and clamped to 16 bits. Unlike `as`, this vectorises.
 #[inline(always)]
 pub(super) fn coarse(value: f32) -> u16 {
-    let value = if value > 0.0 { value } else { 0.0 };
-    let value = if value < 65535.0 { value } else { 65535.0 };
-    (value + 8_388_608.0).to_bits() as u16
+    (lower(higher(value, 0.0), 65535.0) + 8_388_608.0).to_bits() as u16
+}
+
+/// What a few sets cost each term above its lowest, for pricing them many times.
+#[derive(Default)]
+pub(super) struct Table {
+    /// The terms' slots, in fours so that the additions need not wait for each other.
+    slots: Vec<[u16; 4]>,
+    /// By block of sets, then term.
+    costs: Vec<[Coarse; 4]>,
 }
 
 vectorised! {
-    /// What each set costs each term above its lowest, block by block, for pricing the sets many times.
-    pub(super) fn tabulate(sets: &[Stops], terms: &[Term], weights: &[f32], lowest: &[f32], counts: &mut Counts, table: &mut Vec<Coarse>) {
-        table.resize(sets.len().div_ceil(LANES) * terms.len(), Coarse([0; LANES]));
-        for (sets, table) in sets.chunks(LANES).zip(table.chunks_mut(terms.len().max(1))) {
-            counts.fill(sets, Stops::before(counts.leaving.len()));
-            for (&term, costs) in terms.iter().zip(table) {
+    pub(super) fn tabulate(sets: &[Stops], terms: &[Term], weights: &[f32], lowest: &[f32], counts: &mut Counts, table: &mut Table) {
+        const NO_GAIN: Coarse = Coarse([u16::MAX; LANES]);
+        let fours = terms.len() / 4 + 1;
+        table.slots.resize(fours, [0; 4]);
+        table.slots.as_flattened_mut().iter_mut().zip(terms).for_each(|(slot, term)| *slot = term.slot);
+        table.costs.resize(sets.len().div_ceil(LANES) * fours, [NO_GAIN; 4]);
+        let stations = Stops::before(1 + usize::from(terms.iter().fold(0, |last, term| last.max(term.s))));
+        for (sets, costs) in sets.chunks(LANES).zip(table.costs.chunks_mut(fours)) {
+            counts.fill(sets, stations);
+            costs[fours - 1] = [NO_GAIN; 4];
+            for (term, costs) in terms.iter().zip(costs.as_flattened_mut()) {
                 let (weight, lowest) = (weights[usize::from(term.slot)], lowest[usize::from(term.slot)]);
-                let stops = counts.of(term);
+                let stops = counts.of(term.r, term.s);
                 for lane in 0..LANES {
                     costs.0[lane] = coarse(weight * (stops[lane] - lowest));
                 }
@@ -138,67 +160,34 @@ vectorised! {
     }
 }
 
-/// The tabulated set of highest gain, and that gain.
-#[inline(always)]
-pub(super) fn best_of(table: &[Coarse], terms: &[Term], levels: &BySlot) -> (usize, u16) {
-    let mut best = (0, 0);
-    for (block, table) in table.chunks(terms.len().max(1)).enumerate() {
-        let mut sums = [0u16; LANES];
-        for (term, costs) in terms.iter().zip(table) {
-            let level = levels[usize::from(term.slot) % SLOTS];
-            for lane in 0..LANES {
-                sums[lane] = sums[lane].saturating_add(level.saturating_sub(costs.0[lane]));
-            }
-        }
-        let most = sums.into_iter().fold(0, u16::max);
-        if most > best.1 {
-            let lane = (0..LANES)
-                .fold(u16::MAX, |first, lane| first.min(if sums[lane] == most { lane as u16 } else { u16::MAX }));
-            best = (block * LANES + usize::from(lane), most);
-        }
-    }
-    best
-}
-
-/// For each slot, the stations between its ends and the ends themselves, in words of 32 stations.
-#[derive(Default)]
-pub(super) struct Spans {
-    between: [Vec<u32>; 4],
-    ends: [Vec<u32>; 4],
-    words: usize,
-    stops: Vec<u32>,
-}
-
-impl Spans {
-    /// Slots past the last pair, up to `padded`, cover nothing.
-    pub fn reset(&mut self, stations: usize, slots: &[(usize, usize, usize)], padded: usize) {
-        self.words = stations.div_ceil(32);
-        self.stops.resize(padded, 0);
-        for word in 0..self.words {
-            let bits = |stations: u128| (stations >> (32 * word)) as u32;
-            let (between, ends) = (&mut self.between[word], &mut self.ends[word]);
-            between.clear();
-            between.extend(slots.iter().map(|&(_, r, s)| bits((1 << s) - (2 << r))));
-            between.resize(padded, 0);
-            ends.clear();
-            ends.extend(slots.iter().map(|&(_, r, s)| bits(1 << s | 1 << r)));
-            ends.resize(padded, 0);
-        }
+impl Table {
+    /// Its size in vectors.
+    pub fn size(&self) -> usize {
+        4 * self.costs.len()
     }
 
-    /// Takes `trains` off `uncovered` in each slot where `set` gains.
+    /// The first set of highest gain, and that gain.
     #[inline(always)]
-    pub fn cover(&mut self, set: Stops, levels: &[f32], trains: f32, uncovered: &mut [f32]) {
-        for word in 0..self.words {
-            let bits = (set.0 >> (32 * word)) as u32;
-            let carried = if word == 0 { 0 } else { u32::MAX };
-            for ((stops, between), ends) in self.stops.iter_mut().zip(&self.between[word]).zip(&self.ends[word]) {
-                *stops = (*stops & carried)
-                    + if ends & !bits == 0 { (between & bits).count_ones() } else { UNSERVED as u32 };
+    pub fn best(&self, levels: &BySlot) -> (usize, u16) {
+        // The gain is in a key's high half, and the set's position, inverted, in the low.
+        let mut keys = [0u32; LANES];
+        let (mut first, mut rest) = (0, &self.costs[..]);
+        while let Some((block, later)) = rest.split_at_checked(self.slots.len()) {
+            let mut sums = [0u16; LANES];
+            for (slots, costs) in self.slots.iter().zip(block) {
+                let levels = slots.map(|slot| levels[usize::from(slot) % SLOTS]);
+                for lane in 0..LANES {
+                    let gain = |term: usize| levels[term].saturating_sub(costs[term].0[lane]);
+                    let four = gain(0).saturating_add(gain(1)).saturating_add(gain(2).saturating_add(gain(3)));
+                    sums[lane] = sums[lane].saturating_add(four);
+                }
             }
+            for lane in 0..LANES {
+                keys[lane] = keys[lane].max(u32::from(sums[lane]) << 16 | (0xffff - first - lane as u32));
+            }
+            (first, rest) = (first + LANES as u32, later);
         }
-        for ((uncovered, &stops), &level) in uncovered.iter_mut().zip(&self.stops).zip(levels) {
-            *uncovered -= if level > stops as i32 as f32 { trains } else { 0.0 };
-        }
+        let key = keys.into_iter().fold(0, u32::max);
+        (usize::from(!key as u16), (key >> 16) as u16)
     }
 }

@@ -1,13 +1,16 @@
 //! Methods that prove an optimum.
 
+mod ascent;
 mod bound;
 mod branch;
 mod enumeration;
 mod floor;
 mod gains;
+mod lanes;
 mod milp;
 mod node;
 mod relaxation;
+mod slots;
 mod split;
 #[cfg(test)]
 mod tests;
@@ -85,6 +88,6 @@ impl Method {
 
 /// Z_min for an experiment. The work is counted, so every machine reaches the same value.
 pub(crate) fn reference(instance: &Instance) -> Result<Proof> {
-    let work = if is_long_line(instance) { 20_000_000 } else { 1_000_000_000 };
+    let work = if is_long_line(instance) { 20_000_000 } else { 2_500_000_000 };
     Method::Fastest.prove(instance, 0, Meter::new(work, None, 1000), &|_, _| ())
 }

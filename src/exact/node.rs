@@ -5,7 +5,8 @@
 
 use std::sync::Arc;
 
-use crate::problem::{Instance, Stops, pairs};
+use super::slots::Slots;
+use crate::problem::{Instance, Stops};
 
 #[derive(Clone)]
 pub(super) struct Group {
@@ -26,14 +27,14 @@ impl Group {
     }
 
     pub fn allows(&self, stops: Stops) -> bool {
-        stops & self.must == self.must && stops & self.may == stops
+        (stops - self.open()) == self.must
     }
 }
 
 #[derive(Clone)]
 pub(super) struct Node {
     pub groups: Vec<Group>,
-    /// The multipliers, by pair: see [`super::bound`].
+    /// The multipliers, by slot: see [`super::relaxation`].
     pub levels: Vec<f32>,
     /// No pattern in this node that beats the incumbent scores less.
     pub bound: f64,
@@ -42,17 +43,15 @@ pub(super) struct Node {
 
 impl Node {
     /// The whole space. `incumbent` seeds the multipliers and the cores.
-    pub fn root(instance: &Instance, incumbent: &crate::Pattern, bound: f64) -> Self {
-        let m = instance.stations();
+    pub fn root(instance: &Instance, slots: &Slots, incumbent: &crate::Pattern, bound: f64) -> Self {
         // A stop that no trip over two or more sections starts or ends at can only cost.
-        let wanted = |i: usize| (0..m).any(|other| other.abs_diff(i) > 1 && instance.demand().trips(i, other) > 0.0);
-        let useful: Stops = (0..m).filter(|&station| wanted(station)).collect();
+        let useful: Stops = slots.pairs.iter().flat_map(|&(_, r, s)| [r, s]).collect();
         let group = |(ends, trains): (Stops, usize)| {
             let core = incumbent.trains().iter().copied().filter(|stops| stops.ends() == ends).collect();
             Group { trains, must: ends, may: ends | ends.span() & useful, listed: None, core }
         };
-        let paid = crate::cost::pair_costs(instance.model(), incumbent);
-        let levels = pairs(m).zip(paid).map(|(_, paid)| paid.unwrap_or(0.0) as f32 + 0.5).collect();
+        let paid: Vec<_> = crate::cost::pair_costs(instance.model(), incumbent).collect();
+        let levels = slots.pairs.iter().map(|&(pair, ..)| paid[pair].unwrap_or(0.0) as f32 + 0.5).collect();
         Self { groups: instance.workings().into_iter().map(group).collect(), levels, bound, depth: 0 }
     }
 

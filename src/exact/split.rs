@@ -9,8 +9,8 @@ use super::relaxation::Relaxation;
 /// already decided for other trains, since only a station decided for all of them settles its trips.
 pub(super) fn choose(stations: usize, node: &Node, relaxation: &Relaxation) -> Option<(usize, usize)> {
     let (mut at_stake, mut boarding) = (vec![0.0f32; stations], vec![0.0f32; stations]);
-    for (slot, &(_, r, s)) in relaxation.slots.iter().enumerate() {
-        let weight = relaxation.weights[slot];
+    for (slot, &(_, r, s)) in relaxation.slots.pairs.iter().enumerate() {
+        let weight = relaxation.weights[slot] * f32::from(relaxation.lowest[slot] < relaxation.highest[slot]);
         let open_cost = weight * (relaxation.levels[slot] - relaxation.lowest[slot]);
         at_stake[r] += open_cost;
         at_stake[s] += open_cost;
@@ -22,7 +22,7 @@ pub(super) fn choose(stations: usize, node: &Node, relaxation: &Relaxation) -> O
         on_board += boarding[station];
         let decided: usize =
             node.groups.iter().filter(|group| !group.open().contains(station)).map(|group| group.trains).sum();
-        at_stake[station] = (at_stake[station] + 1.5 * on_board) * (1.0 + 0.7 * decided as f32);
+        at_stake[station] = (at_stake[station] + 2.4 * on_board) * (1.0 + 0.7 * decided as f32);
     }
 
     let mut best = (f32::MIN, None);

@@ -113,3 +113,35 @@ fn both_small_methods_agree_on_the_papers_forty() {
         assert_eq!((enumerated.z, enumerated.z), (milp.z, branched.z), "{}", instance.name());
     }
 }
+
+#[test]
+fn the_vector_loops_agree_with_plain_gains() {
+    for case in cases(40, 3..=12, 2..=3).chain(cases(20, 30..=128, 2..=3)) {
+        let instance = &case.instance;
+        let slots = slots::Slots::new(instance);
+        let mut search = crate::Search::new(instance, 1);
+        let node = node::Node::root(instance, &slots, &search.random_pattern(), 0.0);
+        let mut relaxation = relaxation::Relaxation::new(instance, &slots);
+        relaxation.reset(&node, instance.z_max());
+        let relaxation::Relaxation { sides, weights, levels, counts, .. } = &mut relaxation;
+        for (group, side) in node.groups.iter().zip(sides) {
+            let mut draw = || search.rng().bits() as u128;
+            let sets: Vec<_> = (0..40).map(|_| crate::Stops(draw() << 64 | draw()) & group.may | group.must).collect();
+            let mut priced = Vec::new();
+            gains::price(&sets, &side.terms, weights, levels, counts, &mut priced);
+            assert_eq!(priced.len(), sets.len());
+            for (&set, gain) in sets.iter().zip(priced) {
+                let mut plain = 0.0;
+                for (slot, &(_, r, s)) in slots.pairs.iter().enumerate() {
+                    let stops = (set.contains(r) && set.contains(s)).then(|| set.between(r, s) as f32);
+                    let vector = slots.stops(slot / lanes::WIDTH, set, set)[slot % lanes::WIDTH];
+                    assert_eq!(stops, Some(vector).filter(|&stops| stops < gains::UNSERVED as f32), "{case:?}");
+                    plain +=
+                        f64::from(weights[slot]) * stops.map_or(0.0, |stops| f64::from(levels[slot] - stops).max(0.0));
+                }
+                let (gain, rounding) = (f64::from(gain), gains::rounding(side.terms.len()));
+                assert!(plain <= gain * rounding && gain <= plain * rounding, "{gain} against {plain} in {case:?}");
+            }
+        }
+    }
+}

@@ -90,6 +90,12 @@ impl Stops {
         (subset != self).then(|| Self(subset.0.wrapping_sub(self.0) & self.0))
     }
 
+    /// The stops at the 32 stations from 32 × `word` on.
+    #[inline(always)]
+    pub(crate) fn word(self, word: usize) -> u32 {
+        (self.0 >> (32 * word)) as u32
+    }
+
     pub(crate) fn first(self) -> usize {
         self.0.trailing_zeros() as usize
     }

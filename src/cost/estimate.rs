@@ -98,11 +98,12 @@ impl Estimator {
         self.fresh = true;
     }
 
-    /// About how much Z rises from the rows at `current` to those at `trial`, which have these losses.
-    pub fn rise(&mut self, rows: &[Block], current: &[usize], trial: &[usize], losses: &[f64]) -> f64 {
+    /// About how much Z rises from the rows at `current` to those at `trial`, given their losses if those differ.
+    pub fn rise(&mut self, rows: &[Block], current: &[usize], trial: &[usize], losses: Option<&[f64]>) -> f64 {
         // Who is fastest turns on the losses too sharply for slopes, but then rescoring every pair is cheap.
-        let runs = if self.all_plan_ahead { Runs::Every } else { Runs::ChangedFrom(current) };
-        f64::from(rescore(self, rows, trial, std::array::from_fn(|train| losses[train] as f32), runs)) * self.total
+        let runs = if self.all_plan_ahead && losses.is_some() { Runs::Every } else { Runs::ChangedFrom(current) };
+        let losses = losses.map_or(self.losses, |losses| std::array::from_fn(|train| losses[train] as f32));
+        f64::from(rescore(self, rows, trial, losses, runs)) * self.total
     }
 }
 

@@ -114,7 +114,13 @@ impl<'a> Evaluator<'a> {
         if !estimator.is_fresh() {
             estimator.refresh(&self.rows, &current.starts, &stop_losses(model, &current.trains));
         }
-        current.z + estimator.rise(&self.rows, &current.starts, &trial.starts, &stop_losses(model, &trial.trains))
+        let keeps_rate = |train: usize| trial.trains[train].len() == current.trains[train].len();
+        let rise = if Stops(self.changed.into()).iter().all(keeps_rate) {
+            estimator.rise(&self.rows, &current.starts, &trial.starts, None)
+        } else {
+            estimator.rise(&self.rows, &current.starts, &trial.starts, Some(&stop_losses(model, &trial.trains)))
+        };
+        current.z + rise
     }
 
     /// Sets up a move without scoring it.

@@ -8,17 +8,21 @@ use super::parts::moves::Walk;
 use crate::cost::improves;
 use crate::{Heuristic, Instance, Pattern, Search, Stops};
 
-const FILLING: f64 = 0.18;
+const FILLING: f64 = 0.14;
 /// At first, patterns that differ in this share of their decisions count as one family.
 const NEAR: f64 = 0.12;
 const LARGEST_POOL: usize = 500;
 /// Temperatures, in the unit of [`Walk::scale`].
-const HOT: f64 = 0.4;
-const WARM: f64 = 0.07;
-const COLD: f64 = 0.02;
+const HOT: f64 = 0.3;
+const WARM: f64 = 0.045;
+const COLD: f64 = 0.015;
+/// For the repair after one that only found a member again.
+const STUCK: f64 = 0.6;
 /// Moves proposed for each stop-or-pass decision, from a random start and in a repair.
-const FIRST_STEPS: u64 = 30;
-const REPAIR_STEPS: u64 = 10;
+const FIRST_STEPS: u64 = 35;
+const REPAIR_STEPS: u64 = 8;
+/// The stretches drawn for one splice.
+const STRETCHES: usize = 8;
 
 pub struct IteratedSearch;
 
@@ -36,7 +40,7 @@ impl Heuristic for IteratedSearch {
         let scale = walk.scale(search);
         let decisions = search.instance().decisions() as u64;
         let mut pool: Vec<(f64, Pattern)> = Vec::new();
-        let mut starts = 0;
+        let (mut starts, mut was_new) = (0, true);
         while !search.exhausted() {
             if pool.len() < 2 || (search.progress() < FILLING && pool.len() < LARGEST_POOL) {
                 let start = search.random_pattern();
@@ -46,11 +50,16 @@ impl Heuristic for IteratedSearch {
                 starts += 1;
             } else {
                 let [a, b] = [(); 2].map(|()| &pool[search.rng().below(pool.len())].1);
-                let child = if a != b && search.rng().below(5) > 0 { splice(search, a, b) } else { shake(search, a) };
+                let child = match search.rng().below(15) {
+                    0 => step_all(search, a),
+                    3.. if a != b => splice(search, a, b),
+                    _ => shake(search, a),
+                };
                 search.set(&child);
-                walk.cool(search, WARM * scale, COLD / WARM, REPAIR_STEPS * decisions);
+                let warm = if was_new { WARM } else { STUCK };
+                walk.cool(search, warm * scale, COLD / warm, REPAIR_STEPS * decisions);
             }
-            admit(&mut pool, search, NEAR * decisions as f64 * (1.0 - search.progress()));
+            was_new = admit(&mut pool, search, NEAR * decisions as f64 * (1.0 - search.progress()));
             let share = ((1.0 - search.progress()) / (1.0 - FILLING)).min(1.0);
             pool.truncate(((starts.min(LARGEST_POOL) as f64 * share) as usize).max(2));
         }
@@ -59,8 +68,8 @@ impl Heuristic for IteratedSearch {
 }
 
 /// Adds the current pattern to the pool, which is sorted by Z. Of patterns that differ in no more than `near`
-/// stops only the best stays, so that one family cannot crowd out the rest.
-fn admit(pool: &mut Vec<(f64, Pattern)>, search: &Search, near: f64) {
+/// stops only the best stays, so that one family cannot crowd out the rest. Returns whether it was new to the pool.
+fn admit(pool: &mut Vec<(f64, Pattern)>, search: &Search, near: f64) -> bool {
     let (z, pattern) = (search.z(), search.pattern());
     let is_near = |member: &Pattern| {
         let nearest = |&train: &Stops| member.trains().iter().map(|&other| (train ^ other).len()).min().unwrap_or(0);
@@ -74,15 +83,30 @@ fn admit(pool: &mut Vec<(f64, Pattern)>, search: &Search, near: f64) {
         pool.retain(|member| !is_near(&member.1));
         pool.insert(place, (z, pattern));
     }
+    is_new
 }
 
-/// `a`, with a stretch of the line taken from the most similar trains of `b`.
+/// `a`, with a stretch of the line taken from the most similar trains of `b`. It prefers a stretch that makes
+/// the result unlike both, and keeps each train's number of stops.
 fn splice(search: &mut Search, a: &Pattern, b: &Pattern) -> Pattern {
     let instance = search.instance();
     let m = instance.stations();
-    let from = if search.rng().below(5) == 0 { 0 } else { search.rng().below(m) };
-    let stretch = Stops::before(from) ^ Stops::before(1 + search.rng().below(m - 1));
     let b = aligned(instance, b, a);
+    let draw = |_| {
+        let from = if search.rng().below(5) == 0 { 0 } else { search.rng().below(m) };
+        Stops::before(from) ^ Stops::before(1 + search.rng().below(m - 1))
+    };
+    let upset = |&stretch: &Stops| {
+        let (mut imbalance, mut inside, mut outside) = (0, 0, 0);
+        for (a, b) in instance.free_trains().iter().map(|&train| (a.trains()[train], b[train])) {
+            imbalance += (a & stretch).len().abs_diff((b & stretch).len());
+            inside += ((a ^ b) & stretch).len();
+            outside += ((a ^ b) - stretch).len();
+        }
+        let novelty = inside.min(outside);
+        (novelty == 0, 1000 * imbalance / (novelty + 1))
+    };
+    let stretch = (0..STRETCHES).map(draw).min_by_key(upset).unwrap_or_default();
     instance.pattern(|train| (a.trains()[train] - stretch) | (b[train] & stretch))
 }
 
@@ -115,4 +139,24 @@ fn shake(search: &mut Search, pattern: &Pattern) -> Pattern {
         Some(chosen) if chosen == train => random.trains()[train],
         Some(_) => pattern.trains()[train],
     })
+}
+
+/// `pattern`, with the best stop added to every train, or dropped from every train. Where equal stop rates
+/// pay, no move of one train gets there.
+fn step_all(search: &mut Search, pattern: &Pattern) -> Pattern {
+    let adding = search.rng().below(2) == 0;
+    search.set(pattern);
+    for &train in search.instance().free_trains() {
+        if search.exhausted() {
+            break;
+        }
+        let (stops, choices) = (search.stops(train), search.choices(train));
+        let options = if adding { choices - stops } else { choices & stops }.iter().map(|station| stops.toggled(station));
+        let scored = options.map(|stops| (search.try_move(&[(train, stops)]), stops));
+        if let Some((_, best)) = scored.min_by(|a, b| a.0.total_cmp(&b.0)) {
+            search.try_move(&[(train, best)]);
+            search.accept();
+        }
+    }
+    search.pattern()
 }

@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::{Instance, Pattern, Search, Stops};
+use crate::{Instance, MAX_STATIONS, Pattern, Search, Stops};
 
 /// Quantiles of the exponential distribution. A move is taken if it raises Z by less than one of these
 /// times the temperature, which is the Metropolis rule without a logarithm for each move.
@@ -73,36 +73,65 @@ impl Walk {
     }
 
     /// Tries a random move, and returns its Z if it changes something and stays within `limit`.
+    ///
+    /// Most moves keep each train's number of stops. Under the passenger model good patterns give the trains
+    /// equal stop rates, so that none is overtaken, and a move that upsets this is seldom taken.
     #[inline]
     fn propose(&self, search: &mut Search, draws: &mut Draws, limit: f64) -> Option<f64> {
         let (train, station) = self.decisions[draws.below(self.decisions.len())];
         let stops = search.stops(train);
-        let end = match draws.below(32) {
+        let target = match draws.below(32) {
             // Add or drop a stop.
-            0..8 => return search.try_move_within(&[(train, stops.toggled(station))], limit),
-            // Move a stop to a station nearby.
-            8..19 => {
-                let near = station + [1, 1, 2, 3][draws.below(4)];
-                if !search.choices(train).contains(near) || stops.contains(near) == stops.contains(station) {
-                    return None;
-                }
-                return search.try_move_within(&[(train, stops.toggled(station).toggled(near))], limit);
-            }
-            // Two trains swap their stops at one station, over a short stretch, or from here to the end.
-            19..24 => station + 1,
-            24..31 => station + 2 + draws.below(4),
-            _ => search.instance().stations(),
+            0..5 => return search.try_move_within(&[(train, stops.toggled(station))], limit),
+            // Move a stop to a station nearby, or to any.
+            5..13 => station + [1, 1, 2, 3][draws.below(4)],
+            13..15 => draws.below(search.instance().stations()),
+            _ => return swap(search, draws, train, station, limit),
         };
-        let free = search.instance().free_trains();
-        let other = free[draws.below(free.len() - 1)];
-        let other = if other == train { free[free.len() - 1] } else { other };
-        let stretch = (Stops::before(end) - Stops::before(station)) & search.choices(train) & search.choices(other);
-        let differing = (stops ^ search.stops(other)) & stretch;
-        if differing.is_empty() {
+        if !search.choices(train).contains(target) || stops.contains(target) == stops.contains(station) {
             return None;
         }
-        search.try_move_within(&[(train, stops ^ differing), (other, search.stops(other) ^ differing)], limit)
+        search.try_move_within(&[(train, stops.toggled(station).toggled(target))], limit)
     }
+}
+
+/// Tries a move in which `train` and another swap some of their stops, from `station` on.
+#[inline]
+fn swap(search: &mut Search, draws: &mut Draws, train: usize, station: usize, limit: f64) -> Option<f64> {
+    let free = search.instance().free_trains();
+    let other = free[draws.below(free.len() - 1)];
+    let other = if other == train { free[free.len() - 1] } else { other };
+    let stops = search.stops(train);
+    let differing = (stops ^ search.stops(other)) & search.choices(train) & search.choices(other);
+    let onward = differing - Stops::before(station);
+    let end = match draws.below(17) {
+        // At one station, over a short stretch, or to the end of the line.
+        0..2 => station + 1,
+        2..5 => station + 2 + draws.below(4),
+        5 => MAX_STATIONS,
+        _ if !onward.contains(station) => return None,
+        // As far as it takes for both to keep their numbers of stops.
+        6..12 => {
+            let mut lead = 0;
+            let mut level = onward.iter().filter(|&next| {
+                lead += if stops.contains(next) { 1 } else { -1 };
+                lead == 0
+            });
+            level.nth([0, 0, 0, 0, 0, 1, 1, 2][draws.below(8)])? + 1
+        }
+        // One stop each way.
+        _ => {
+            let opposite = if stops.contains(station) { onward - stops } else { onward & stops };
+            let second = opposite.iter().nth(draws.below(opposite.len().min(4)))?;
+            let swapped = Stops::default().toggled(station).toggled(second);
+            return search.try_move_within(&[(train, stops ^ swapped), (other, search.stops(other) ^ swapped)], limit);
+        }
+    };
+    let swapped = onward & Stops::before(end);
+    if swapped.is_empty() {
+        return None;
+    }
+    search.try_move_within(&[(train, stops ^ swapped), (other, search.stops(other) ^ swapped)], limit)
 }
 
 /// A pattern at least as good as `start`, from a short walk that takes no move for the worse.

@@ -1,6 +1,6 @@
 //! What the harness itself costs, through the real command line: `cargo bench --bench harness`.
 //!
-//! The benchmark starts itself as `stopbench`, with one more heuristic that does nothing.
+//! The benchmark starts itself as `stopbench`, with two more heuristics that do next to nothing.
 
 use std::error::Error;
 use std::process::{Command, ExitCode};
@@ -10,14 +10,21 @@ use stopbench::{Heuristic, Pattern, Registry, Search};
 
 const CHILD: &str = "STOPBENCH_BENCH_CHILD";
 
-struct Idle;
+/// One that never improves is the dearer to report, since each of its runs needs a file in the IOHprofiler export.
+struct Trivial {
+    improves: bool,
+}
 
-impl Heuristic for Idle {
+impl Heuristic for Trivial {
     fn name(&self) -> &str {
-        "idle"
+        if self.improves { "one-move" } else { "idle" }
     }
 
     fn run(&self, search: &mut Search) -> Pattern {
+        if self.improves {
+            search.try_move(&[(0, search.stops(0).ends())]);
+            search.accept();
+        }
         search.best()
     }
 }
@@ -50,9 +57,12 @@ fn measure() -> Result<(), Box<dyn Error>> {
     let job = run(&format!("--heuristics {all}"))?;
     println!("main job: {:.2} s, {:.0} MB", job.seconds, job.megabytes);
 
-    let (few, many) =
-        (run("--heuristics idle --threads 1 --repeats 25")?, run("--heuristics idle --threads 1 --repeats 2525")?);
-    println!("each further run, stored and reported, on one thread: {:.1} µs", (many.seconds - few.seconds) * 10.0);
+    for name in ["one-move", "idle"] {
+        let seconds =
+            |repeats| run(&format!("--heuristics {name} --threads 1 --repeats {repeats}")).map(|run| run.seconds);
+        let further = seconds(2525)? - seconds(25)?;
+        println!("each further run of {name}, stored and reported, on one thread: {:.1} µs", further * 10.0);
+    }
 
     for repeats in [625, 1250, 2500, 5000] {
         let Measured { seconds, megabytes, page_kilobytes } =
@@ -70,7 +80,8 @@ fn main() -> Result<ExitCode, Box<dyn Error>> {
     if std::env::var_os(CHILD).is_none() {
         return measure().map(|()| ExitCode::SUCCESS);
     }
-    let status = stopbench::main(&Registry::default().with(Idle));
+    let status =
+        stopbench::main(&Registry::default().with(Trivial { improves: true }).with(Trivial { improves: false }));
     eprintln!("{}", std::fs::read_to_string("/proc/self/status").unwrap_or_default());
     Ok(status)
 }

@@ -4,12 +4,44 @@ use std::fmt::Write;
 use std::fs;
 use std::path::Path;
 
+use serde::Serialize;
 use serde_json::{Value, json};
 
 use crate::error::{InFile, Result};
 use crate::experiment::{Results, Run};
 use crate::files::slug;
 use crate::report::table::exact;
+
+/// The parts that grow with the runs are structs, which are written several times faster than a [`Value`].
+#[derive(Serialize)]
+struct Function {
+    #[serde(flatten)]
+    header: Value,
+    scenarios: Vec<Scenario>,
+}
+
+#[derive(Serialize)]
+struct Scenario {
+    dimension: usize,
+    path: String,
+    runs: Vec<Described>,
+}
+
+#[derive(Serialize)]
+struct Described {
+    instance: u8,
+    evals: u64,
+    best: Best,
+    repeat: usize,
+    failed: u8,
+}
+
+#[derive(Serialize)]
+struct Best {
+    evals: u64,
+    y: f64,
+    x: Vec<u8>,
+}
 
 /// First removes the export of any earlier experiment, and nothing else.
 pub(super) fn write(results: &Results, folder: &Path) -> Result<()> {
@@ -41,7 +73,7 @@ fn write_function(results: &Results, runs: &[Run], folder: &Path) -> std::io::Re
     let rows: Vec<(&Run, Vec<(u64, f64)>)> = runs.iter().map(|run| (run, rows(run, problem.z_max))).collect();
     let mut scenarios = Vec::new();
     for (part, runs) in rows.chunk_by(|(_, a), (_, b)| a[a.len() - 1].1 != b[0].1).enumerate() {
-        let (mut text, mut described) = (String::new(), Vec::<Value>::new());
+        let (mut text, mut described) = (String::new(), Vec::new());
         for (run, rows) in runs {
             text += "evaluations raw_y\n";
             rows.iter()
@@ -50,13 +82,13 @@ fn write_function(results: &Results, runs: &[Run], folder: &Path) -> std::io::Re
             let (work, z) = rows[rows.len() - 1];
             let digits = run.record.answer.as_ref().map(|answer| answer.0.strings().concat()).unwrap_or_default();
             let x: Vec<u8> = digits.bytes().map(|digit| digit - b'0').collect();
-            described.push(json!({
-                "instance": 1,
-                "evals": run.record.work.max(work),
-                "best": { "evals": work, "y": z, "x": x },
-                "repeat": run.repeat,
-                "failed": u8::from(run.z().is_none()),
-            }));
+            described.push(Described {
+                instance: 1,
+                evals: run.record.work.max(work),
+                best: Best { evals: work, y: z, x },
+                repeat: run.repeat,
+                failed: u8::from(run.z().is_none()),
+            });
         }
         let dimension = problem.stations.len() * problem.trains;
         let path = format!(
@@ -64,9 +96,9 @@ fn write_function(results: &Results, runs: &[Run], folder: &Path) -> std::io::Re
             if part == 0 { String::new() } else { format!("-{part}") }
         );
         fs::write(folder.join(&path), text)?;
-        scenarios.push(json!({ "dimension": dimension, "path": path, "runs": described }));
+        scenarios.push(Scenario { dimension, path, runs: described });
     }
-    let description = json!({
+    let header = json!({
         "version": "0.3.3",
         "suite": results.manifest.suite,
         "function_id": id,
@@ -75,9 +107,9 @@ fn write_function(results: &Results, runs: &[Run], folder: &Path) -> std::io::Re
         "algorithm": { "name": heuristic.label, "info": format!("stopbench {}", results.manifest.version) },
         "attributes": ["evaluations", "raw_y"],
         "run_attributes": ["repeat", "failed"],
-        "scenarios": scenarios,
     });
-    fs::write(folder.join(format!("IOHprofiler_f{id}_{}.json", slug(&problem.name))), description.to_string())
+    let description = serde_json::to_vec(&Function { header, scenarios })?;
+    fs::write(folder.join(format!("IOHprofiler_f{id}_{}.json", slug(&problem.name))), description)
 }
 
 /// Evaluation 1 is the all-stop pattern that every run starts from, and all that a failed run has. A run

@@ -115,12 +115,9 @@ impl<'a> Evaluator<'a> {
             estimator.refresh(&self.rows, &current.starts, &stop_losses(model, &current.trains));
         }
         let keeps_rate = |train: usize| trial.trains[train].len() == current.trains[train].len();
-        let rise = if Stops(self.changed.into()).iter().all(keeps_rate) {
-            estimator.rise(&self.rows, &current.starts, &trial.starts, None)
-        } else {
-            estimator.rise(&self.rows, &current.starts, &trial.starts, Some(&stop_losses(model, &trial.trains)))
-        };
-        current.z + rise
+        let same_losses = Stops(self.changed.into()).iter().all(keeps_rate);
+        let losses = if same_losses { None } else { Some(&stop_losses(model, &trial.trains)[..]) };
+        current.z + estimator.rise(&self.rows, &current.starts, &trial.starts, losses)
     }
 
     /// Sets up a move without scoring it.

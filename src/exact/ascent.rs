@@ -58,8 +58,8 @@ vectorised! {
         let chosen = &mut chosen[..groups.len()];
         let (mut best, mut step, mut length) = (f32::MIN, step, 0.0);
         let mut steps = 0;
-        for number in 1..=STEPS {
-            steps = number;
+        while steps < STEPS {
+            steps += 1;
             let mut sums = [0.0; WIDTH];
             for (chunk, coarse) in coarse_levels.as_chunks_mut::<WIDTH>().0[..n].iter_mut().enumerate() {
                 let (from, direction, lowest, highest) = (moving[chunk], direction[chunk], lowest[chunk], highest[chunk]);
@@ -74,7 +74,7 @@ vectorised! {
                 let (set, gain) = side.table.best(coarse_levels);
                 *chosen = (group.core[set], group.trains as f32);
                 value -= chosen.1 * f32::from(gain) * unit;
-                side.usage[set] += number as f32;
+                side.usage[set] += steps as f32;
             }
             if value > best {
                 best = value;

@@ -53,13 +53,7 @@ pub(super) struct Bounder<'a> {
 
 impl<'a> Bounder<'a> {
     pub fn new(instance: &'a Instance, slots: &'a Slots, listed_stations: usize) -> Self {
-        Self {
-            instance,
-            relaxation: Relaxation::new(instance, slots),
-            priced: Vec::new(),
-            listed_stations,
-            order: Vec::new(),
-        }
+        Self { instance, relaxation: Relaxation::new(slots), priced: Vec::new(), listed_stations, order: Vec::new() }
     }
 
     /// `upper` is the incumbent's Z.

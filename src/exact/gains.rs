@@ -47,7 +47,7 @@ impl Counts {
         Box::new(Self { leaving: zeros, arriving: zeros })
     }
 
-    /// Spare lanes stop nowhere. Only `stations` are filled in, and they must include every stop.
+    /// Spare lanes stop nowhere. Only `stations` are filled in, and they must include every stop up to the last of them.
     #[inline(always)]
     fn fill(&mut self, sets: &[Stops], stations: Stops) {
         let mut count = [0; LANES];

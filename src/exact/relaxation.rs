@@ -10,7 +10,7 @@ use super::gains::{BySlot, Counts, SLOTS, Table, Term};
 use super::lanes::{WIDTH, chunks_mut, each};
 use super::node::Node;
 use super::slots::Slots;
-use crate::problem::{Instance, MAX_STATIONS, Stops};
+use crate::problem::{MAX_STATIONS, Stops};
 use crate::simd::{higher, lower, vectorised};
 
 /// What the relaxation holds for one group.
@@ -25,7 +25,6 @@ pub(super) struct Side {
 /// Its vectors have a place for each slot.
 pub(super) struct Relaxation<'a> {
     pub slots: &'a Slots,
-    trips: Vec<f64>,
     /// The Z that the weights are relative to.
     upper: f64,
     pub exact_weights: Vec<f64>,
@@ -43,11 +42,10 @@ pub(super) struct Relaxation<'a> {
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new(instance: &Instance, slots: &'a Slots) -> Self {
+    pub fn new(slots: &'a Slots) -> Self {
         let zeros = || vec![0.0; slots.padded()];
         Self {
             slots,
-            trips: slots.pairs.iter().map(|&(pair, ..)| instance.demand().by_pair()[pair]).collect(),
             upper: 0.0,
             exact_weights: vec![0.0; slots.padded()],
             weights: zeros(),
@@ -67,15 +65,16 @@ impl<'a> Relaxation<'a> {
     pub fn reset(&mut self, node: &Node, upper: f64) -> f64 {
         if upper != self.upper {
             self.upper = upper;
-            for (slot, trips) in self.trips.iter().enumerate() {
+            for (slot, trips) in self.slots.trips.iter().enumerate() {
                 // Lowering a weight keeps the bound valid, and one stop at 2 already loses to the incumbent.
-                let weight = Some((trips / upper).min(2.0)).filter(|&weight| weight >= 1e-20).unwrap_or(0.0);
+                let weight = (trips / upper).min(2.0);
+                let weight = if weight < 1e-20 { 0.0 } else { weight };
                 (self.exact_weights[slot], self.weights[slot]) = (weight, weight as f32);
             }
         }
         self.sides.resize_with(self.sides.len().max(node.groups.len()), Side::default);
         narrow(self, node);
-        self.trips.iter().zip(&self.lowest).fold(0.0, |least, (trips, &lowest)| least + trips * f64::from(lowest))
+        self.slots.trips.iter().zip(&self.lowest).fold(0.0, |least, (trips, &lowest)| least + trips * f64::from(lowest))
     }
 
     /// Σ weight × level, lowered by more than its rounding and any underflow in the gains.

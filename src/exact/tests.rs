@@ -121,7 +121,7 @@ fn the_vector_loops_agree_with_plain_gains() {
         let slots = slots::Slots::new(instance);
         let mut search = crate::Search::new(instance, 1);
         let node = node::Node::root(instance, &slots, &search.random_pattern(), 0.0);
-        let mut relaxation = relaxation::Relaxation::new(instance, &slots);
+        let mut relaxation = relaxation::Relaxation::new(&slots);
         relaxation.reset(&node, instance.z_max());
         let relaxation::Relaxation { sides, weights, levels, counts, .. } = &mut relaxation;
         for (group, side) in node.groups.iter().zip(sides) {
@@ -133,7 +133,7 @@ fn the_vector_loops_agree_with_plain_gains() {
             for (&set, gain) in sets.iter().zip(priced) {
                 let mut plain = 0.0;
                 for (slot, &(_, r, s)) in slots.pairs.iter().enumerate() {
-                    let stops = (set.contains(r) && set.contains(s)).then(|| set.between(r, s) as f32);
+                    let stops = crate::cost::stop_count(set, r, s).map(|stops| stops as f32);
                     let vector = slots.stops(slot / lanes::WIDTH, set, set)[slot % lanes::WIDTH];
                     assert_eq!(stops, Some(vector).filter(|&stops| stops < gains::UNSERVED as f32), "{case:?}");
                     plain +=

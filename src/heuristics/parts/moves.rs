@@ -2,7 +2,7 @@
 
 use std::sync::LazyLock;
 
-use crate::{Instance, MAX_STATIONS, Pattern, Search, Stops};
+use crate::{Instance, Pattern, Search, Stops};
 
 /// Quantiles of the exponential distribution. A move is taken if it raises Z by less than one of these
 /// times the temperature, which is the Metropolis rule without a logarithm for each move.
@@ -104,11 +104,12 @@ fn swap(search: &mut Search, draws: &mut Draws, train: usize, station: usize, li
     let stops = search.stops(train);
     let differing = (stops ^ search.stops(other)) & search.choices(train) & search.choices(other);
     let onward = differing - Stops::before(station);
-    let end = match draws.below(17) {
+    let up_to = |end: usize| onward & Stops::before(end);
+    let swapped = match draws.below(17) {
         // At one station, over a short stretch, or to the end of the line.
-        0..2 => station + 1,
-        2..5 => station + 2 + draws.below(4),
-        5 => MAX_STATIONS,
+        0..2 => up_to(station + 1),
+        2..5 => up_to(station + 2 + draws.below(4)),
+        5 => onward,
         _ if !onward.contains(station) => return None,
         // As far as it takes for both to keep their numbers of stops.
         6..12 => {
@@ -117,17 +118,15 @@ fn swap(search: &mut Search, draws: &mut Draws, train: usize, station: usize, li
                 lead += if stops.contains(next) { 1 } else { -1 };
                 lead == 0
             });
-            level.nth([0, 0, 0, 0, 0, 1, 1, 2][draws.below(8)])? + 1
+            up_to(level.nth([0, 0, 0, 0, 0, 1, 1, 2][draws.below(8)])? + 1)
         }
         // One stop each way.
         _ => {
             let opposite = if stops.contains(station) { onward - stops } else { onward & stops };
             let second = opposite.iter().nth(draws.below(opposite.len().min(4)))?;
-            let swapped = Stops::default().toggled(station).toggled(second);
-            return search.try_move_within(&[(train, stops ^ swapped), (other, search.stops(other) ^ swapped)], limit);
+            Stops::default().toggled(station).toggled(second)
         }
     };
-    let swapped = onward & Stops::before(end);
     if swapped.is_empty() {
         return None;
     }

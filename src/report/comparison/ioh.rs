@@ -12,7 +12,7 @@ use crate::experiment::{Results, Run};
 use crate::files::slug;
 use crate::report::table::exact;
 
-/// The parts that grow with the runs are structs, which are written several times faster than a [`Value`].
+/// The parts that grow with the runs are structs, since a [`Value`] allocates for each key.
 #[derive(Serialize)]
 struct Function {
     #[serde(flatten)]

@@ -23,19 +23,9 @@
 //! # Ok::<(), stopbench::Error>(())
 //! ```
 
-// Small tools, which know nothing of trains.
-mod digest;
-mod error;
-mod files;
-mod guard;
-mod interrupt;
-mod meter;
-mod rng;
-mod simd;
-mod text;
-mod versioned;
+// Each folder uses only those above it. docs/architecture.md says what each is for.
+mod support;
 
-// Each of these uses only those above it.
 mod problem;
 
 mod cost;
@@ -46,8 +36,9 @@ mod heuristics;
 
 mod exact;
 
+mod solver;
+
 mod input;
-mod solve;
 
 mod suite;
 
@@ -57,18 +48,27 @@ mod plan;
 
 mod report;
 
+#[cfg(feature = "cli")]
 mod cli;
 
 #[cfg(test)]
 mod testing;
 
+// Each folder's `mod.rs` lists what it makes public.
+#[cfg(feature = "cli")]
 pub use cli::main;
-pub use cost::{MAX_GROUP, score};
-pub use error::{Error, Result};
-pub use experiment::{Experiment, Results, Summary};
-pub use heuristics::{Heuristic, Registry};
-pub use problem::{Demand, Instance, MAX_STATIONS, MAX_TRAINS, Model, Passenger, Pattern, Stops};
-pub use rng::Rng;
-pub use search::{Parameter, Search};
-pub use solve::{Solution, Solver};
-pub use suite::{Family, Suite};
+pub use cost::*;
+pub use experiment::*;
+pub use heuristics::*;
+#[allow(unused_imports)]
+pub use input::*;
+pub use problem::*;
+#[allow(unused_imports)]
+pub use report::*;
+pub use search::*;
+pub use solver::*;
+pub use suite::*;
+pub use support::control::{Control, Progress};
+pub use support::error::{Cause, Error, Fault, Place, Result};
+pub use support::message::Message;
+pub use support::rng::Rng;

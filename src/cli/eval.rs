@@ -2,11 +2,11 @@ use serde_json::{Value, json};
 
 use super::{console, flags};
 use crate::cost::score;
-use crate::error::{InFile, Result};
 use crate::input::Source;
 use crate::problem::{Model, Pattern, Stops};
 use crate::report::stop_chart;
-use crate::text::{count, fixed, number};
+use crate::support::error::{InFile, Result};
+use crate::support::text::{count, fixed, number};
 
 /// Score a given pattern
 #[derive(clap::Args)]

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::console;
-use crate::error::{Result, bail};
+use super::table_flags::TableFlags;
 use crate::heuristics::Registry;
-use crate::input::{Decimal, ModelOptions, Source, TableOptions, split_names};
+use crate::input::{ModelOptions, Source};
 use crate::problem::Gamma;
-use crate::solve::Solver;
+use crate::solver::Solver;
+use crate::support::error::{Result, bail};
 
 #[derive(clap::Args)]
 pub(super) struct Input {
@@ -20,31 +21,14 @@ pub(super) struct Input {
     /// Each train's two end stations [default: all run the whole line]
     #[arg(long, value_name = "A:B,A:C")]
     ends: Option<String>,
-    /// The line's stations, in order; 1..24 is a range of codes
-    #[arg(long, value_name = "A,B,C", allow_hyphen_values = true, help_heading = "Demand tables")]
-    stations: Option<String>,
-    /// The workbook's sheet [default: the first]
-    #[arg(long, value_name = "NAME", help_heading = "Demand tables")]
-    sheet: Option<String>,
-    /// A long list's origin, destination and trips, by heading or number
-    #[arg(long, value_name = "A,B,C", help_heading = "Demand tables")]
-    columns: Option<String>,
-    /// The decimal mark [default: detected]
-    #[arg(long, value_name = "MARK", help_heading = "Demand tables")]
-    decimal: Option<Decimal>,
-    /// The text's encoding, such as shift_jis [default: detected]
-    #[arg(long, value_name = "NAME", help_heading = "Demand tables")]
-    encoding: Option<String>,
+    #[command(flatten)]
+    table: TableFlags,
 }
 
 impl Input {
     /// Reads the file, applies the flags, and says what was read.
     pub fn read(self) -> Result<Source> {
-        let names = |list: Option<String>| list.map_or(Ok(Vec::new()), |list| split_names(&list));
-        let Self { sheet, encoding, decimal, .. } = self;
-        let options =
-            TableOptions { stations: names(self.stations)?, columns: names(self.columns)?, sheet, encoding, decimal };
-        let mut source = Source::read(&self.file, &options)?;
+        let mut source = Source::read(&self.file, &self.table.options()?)?;
         if let Some(ends) = self.ends {
             let ends = Source::parse_ends(&ends)?;
             if let Some(trains) = self.trains.filter(|&trains| trains != ends.len()) {
@@ -55,7 +39,7 @@ impl Input {
         if let Some(trains) = self.trains {
             source.set_trains(trains)?;
         }
-        source.remarks.iter().for_each(console::remark);
+        source.remarks.iter().cloned().for_each(console::remark);
         Ok(source)
     }
 }

@@ -1,11 +1,11 @@
 use std::path::{Path, PathBuf};
 
 use super::console;
-use crate::error::Result;
-use crate::files;
 use crate::input::to_toml;
 use crate::suite::{self, Design, Family};
-use crate::text::count;
+use crate::support::error::Result;
+use crate::support::files;
+use crate::support::text::count;
 
 /// Write the instance files of a suite, or of any one size
 #[derive(clap::Args)]

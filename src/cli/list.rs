@@ -1,9 +1,9 @@
 use super::console;
-use crate::error::Result;
 use crate::exact::Method;
 use crate::heuristics::{BEST, Registry};
 use crate::report::Table;
 use crate::suite::{DESIGNS, Family};
+use crate::support::error::Result;
 
 pub(super) fn run(registry: &Registry) -> Result<()> {
     let table = |title: &str| Table::new(title).text(["name", "what it is"]);

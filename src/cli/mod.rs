@@ -7,22 +7,24 @@ mod flags;
 mod generate;
 mod list;
 mod plan;
+mod process;
+mod progress;
 mod prove;
 mod ranking;
 mod report;
 mod run;
 mod solve;
+mod table_flags;
 
 use std::process::ExitCode;
-use std::time::Duration;
 
 use clap::{Parser, Subcommand};
 
-use crate::error::{Error, Result};
 use crate::heuristics::Registry;
-use crate::interrupt;
+use crate::support::error::{Error, Result};
 
-const INTERRUPTED: u8 = 130;
+use crate::support::control::Control;
+use process::INTERRUPTED;
 
 /// At which stations should each train stop? Compares heuristics, proves optima and plans real lines.
 #[derive(Parser)]
@@ -70,40 +72,33 @@ enum Command {
 /// ```
 pub fn main(registry: &Registry) -> ExitCode {
     let cli = Cli::parse();
-    // Work that polls the flag ends well within the pause. Anything else is cut off, which loses nothing stored.
-    let on_interrupt = || {
-        interrupt::raise();
-        std::thread::sleep(Duration::from_secs(2));
-        std::process::exit(INTERRUPTED.into());
-    };
-    if let Err(cause) = ctrlc::set_handler(on_interrupt) {
-        console::remark(format!("warning: Ctrl-C will end the program at once ({cause})"));
-    }
-    match dispatch(cli, registry).and_then(|()| interrupt::check()) {
+    let control = process::cancel_on_signals();
+    process::silence_caught_panics();
+    match dispatch(cli, registry, &control).and_then(|()| control.check()) {
         Ok(()) => ExitCode::SUCCESS,
         Err(Error::Interrupted) => {
             console::remark("interrupted");
             ExitCode::from(INTERRUPTED)
         }
         Err(error) => {
-            console::remark(format!("error: {error}"));
+            console::remark(format!("error: {}", error.message().marked()));
             ExitCode::FAILURE
         }
     }
 }
 
-fn dispatch(cli: Cli, registry: &Registry) -> Result<()> {
+fn dispatch(cli: Cli, registry: &Registry, control: &Control) -> Result<()> {
     let pool = rayon::ThreadPoolBuilder::new().num_threads(cli.threads.unwrap_or(0).into()).build();
     pool.map_err(|cause| Error::Invalid(format!("cannot start the threads ({cause}); lower --threads")))?.install(
         || match cli.command {
-            Command::Run(args) => run::run(args, registry),
-            Command::Solve(args) => solve::run(args, registry),
+            Command::Run(args) => run::run(args, registry, control),
+            Command::Solve(args) => solve::run(args, registry, control),
             Command::Eval(args) => eval::run(args),
-            Command::Plan(args) => plan::run(args, registry),
+            Command::Plan(args) => plan::run(args, registry, control),
             Command::Report(args) => report::run(args),
             Command::Generate(args) => generate::run(args),
-            Command::Prove(args) => prove::run(args),
-            Command::Ranking(args) => ranking::run(args, registry),
+            Command::Prove(args) => prove::run(args, control),
+            Command::Ranking(args) => ranking::run(args, registry, control),
             Command::List => list::run(registry),
             Command::Completions(args) => completions::run(args),
         },

@@ -1,12 +1,13 @@
 use std::path::PathBuf;
 
-use super::{console, flags};
-use crate::error::{Error, Result, bail};
-use crate::files;
+use super::{console, flags, progress};
 use crate::heuristics::Registry;
 use crate::plan::Brief;
 use crate::problem::Gamma;
 use crate::report::study;
+use crate::support::control::Control;
+use crate::support::error::{Error, Result, bail};
+use crate::support::files;
 
 const DEFAULT_GAMMAS: [f64; 5] = [0.0, 0.25, 0.5, 0.75, 1.0];
 const MOST_GAMMAS: usize = 21;
@@ -42,7 +43,7 @@ pub(super) struct Args {
     times: flags::Times,
 }
 
-pub(super) fn run(args: Args, registry: &Registry) -> Result<()> {
+pub(super) fn run(args: Args, registry: &Registry, control: &Control) -> Result<()> {
     let solver = args.method.solver(registry)?;
     let mut source = args.input.read()?;
     source.model.apply_times(&args.times.options());
@@ -67,7 +68,7 @@ pub(super) fn run(args: Args, registry: &Registry) -> Result<()> {
     let brief = Brief::new(source, gammas)?;
     files::prepare_folder(&args.out, &study::FILES)?;
 
-    let found = brief.study(&solver, &console::progress_bar("planning"))?;
+    let found = progress::shown(control, |control| brief.study(&solver, control))?;
     console::print(study::terminal(&found))?;
     study::write(&found, &args.out)?;
     console::remark(format!(

@@ -1,13 +1,14 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{console, flags, solve};
-use crate::error::Result;
+use super::{console, flags, progress};
 use crate::report::Table;
-use crate::solve::best_effort;
+use crate::solver::best_effort;
 use crate::suite::{References, Suite};
-use crate::text::number;
-use crate::{files, interrupt};
+use crate::support::control::Control;
+use crate::support::error::Result;
+use crate::support::files;
+use crate::support::text::number;
 
 /// Store optima or best-known values for a folder of instances, for `run` to use
 #[derive(clap::Args)]
@@ -31,24 +32,24 @@ pub(super) struct Args {
     model: flags::Model,
 }
 
-pub(super) fn run(args: Args) -> Result<()> {
+pub(super) fn run(args: Args, control: &Control) -> Result<()> {
     let suite = Suite::read_folder(&args.folder, &args.model.options(), &mut Vec::new())?;
     let mut references = References::read(&args.folder)?;
     files::prepare_folder(&args.folder, &[])?;
     let mut table =
         Table::new("Reference values").text(["instance"]).numbers(["Z_min", "lower bound"]).text(["status"]);
-    let spinner = console::spinner();
     for instance in suite.instances() {
-        interrupt::check()?;
-        let watch = |z, bound| spinner.set_message(format!("{}: {}", instance.name(), solve::closing(z, bound)));
+        control.check()?;
         let proof = match references.get(instance)? {
             Some(proof) if proof.proven => proof,
-            _ => references.improve(instance, best_effort(instance, args.seed, args.time_limit, &watch)?)?,
+            _ => references.improve(
+                instance,
+                progress::shown(control, |control| best_effort(instance, args.seed, args.time_limit, control))?,
+            )?,
         };
         references.write(&args.folder)?;
         let status = if proof.proven { "proven" } else { "best known" };
         table.row([instance.name().to_owned(), number(proof.z), number(proof.lower_bound), status.to_owned()]);
     }
-    drop(spinner);
     console::print(table.terminal())
 }

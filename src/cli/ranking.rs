@@ -1,10 +1,11 @@
-use super::{console, flags};
-use crate::error::Result;
+use super::{console, flags, progress};
 use crate::experiment::{Experiment, Ranking};
 use crate::heuristics::{Registry, split_list};
 use crate::input::ModelOptions;
 use crate::report::comparison;
 use crate::suite::Design;
+use crate::support::control::Control;
+use crate::support::error::Result;
 
 /// Count how often an order of heuristics holds over fresh draws of the paper's suite
 #[derive(clap::Args)]
@@ -27,7 +28,7 @@ pub(super) struct Args {
     model: flags::Model,
 }
 
-pub(super) fn run(args: Args, registry: &Registry) -> Result<()> {
+pub(super) fn run(args: Args, registry: &Registry, control: &Control) -> Result<()> {
     let mut options = ModelOptions::default();
     options.apply(&args.model.options())?;
     let (model, design, names) = (options.model()?, Design::require("paper")?, split_list(&args.heuristics));
@@ -35,6 +36,6 @@ pub(super) fn run(args: Args, registry: &Registry) -> Result<()> {
     let experiment = |draw| {
         Ok(Experiment::new(design.draw(draw).with_model(&model)?, registry, &names)?.repeats(args.repeats).seed(draw))
     };
-    let ranking = Ranking::new(args.draws, experiment, &console::progress_bar("drawing"))?;
+    let ranking = progress::shown(control, |control| Ranking::new(args.draws, experiment, control))?;
     console::print(comparison::ranking(&ranking).terminal())
 }

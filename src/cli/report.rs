@@ -1,9 +1,9 @@
 use std::path::{Path, PathBuf};
 
 use super::console;
-use crate::error::Result;
 use crate::experiment::{Results, Store, join};
 use crate::report::comparison;
+use crate::support::error::Result;
 
 /// Make the tables, plots and page from stored runs, joining several folders
 #[derive(clap::Args)]

@@ -1,14 +1,15 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use super::{console, flags};
-use crate::error::{Result, bail};
+use super::{console, flags, progress};
 use crate::experiment::{Contender, Experiment, External, Rerun, Shard, Store};
 use crate::heuristics::{Registry, split_list};
 use crate::report::comparison;
 use crate::search::Budget;
 use crate::suite::Suite;
-use crate::text::count;
+use crate::support::control::Control;
+use crate::support::error::{Result, bail};
+use crate::support::text::count;
 
 /// Compare heuristics on a suite of problems; runs already stored in --out are reused
 #[derive(clap::Args)]
@@ -58,23 +59,24 @@ pub(super) struct Args {
     model: flags::Model,
 }
 
-pub(super) fn run(args: Args, registry: &Registry) -> Result<()> {
+pub(super) fn run(args: Args, registry: &Registry, control: &Control) -> Result<()> {
     let names: Vec<String> = args.heuristics.iter().flat_map(|list| split_list(list)).collect();
     let contenders = contenders(&names, args.external, &args.depends_on, registry)?;
     let mut remarks = Vec::new();
     let suite = Suite::open(&args.suite, &args.model.options(), &mut remarks)?;
-    remarks.iter().for_each(console::remark);
+    remarks.into_iter().for_each(console::remark);
     let mut experiment = Experiment::between(suite, contenders).repeats(args.repeats).seed(args.seed);
     (experiment.shard, experiment.rerun) = (args.shard, args.rerun);
     experiment.budget = Budget { effort: args.effort, time: args.time_limit };
     experiment.check()?;
 
     let store = Store::open(&args.out)?;
-    let results = experiment.run_with(Some(&store), &console::progress_bar("proving")).inspect_err(|error| {
-        if matches!(error, crate::Error::Interrupted) {
-            console::remark("the finished runs are stored; the same command carries on from them");
-        }
-    })?;
+    let results =
+        progress::shown(control, |control| experiment.run_with(Some(&store), control)).inspect_err(|error| {
+            if matches!(error, crate::Error::Interrupted) {
+                console::remark("the finished runs are stored; the same command carries on from them");
+            }
+        })?;
     if results.reused > 0 {
         let failed = results.runs.iter().any(|run| run.z().is_none());
         let advice = if failed { "; --rerun failed tries the failed ones again" } else { "" };

@@ -1,10 +1,10 @@
 use serde_json::json;
 
-use super::{console, eval, flags};
-use crate::error::Result;
+use super::{console, eval, flags, progress};
 use crate::heuristics::Registry;
-use crate::interrupt;
-use crate::text::{fixed, number};
+use crate::support::control::Control;
+use crate::support::error::Result;
+use crate::support::text::{fixed, number};
 
 /// Find a pattern for one problem
 #[derive(clap::Args)]
@@ -25,7 +25,7 @@ pub(super) struct Args {
     model: flags::Model,
 }
 
-pub(super) fn run(args: Args, registry: &Registry) -> Result<()> {
+pub(super) fn run(args: Args, registry: &Registry, control: &Control) -> Result<()> {
     let solver = args.method.solver(registry)?;
     let mut source = args.input.read()?;
     source.model.apply(&args.model.options())?;
@@ -36,10 +36,8 @@ pub(super) fn run(args: Args, registry: &Registry) -> Result<()> {
             "a proof may be out of reach at this size; Ctrl-C or --time-limit gives the best pattern and a bound",
         );
     }
-    let spinner = console::spinner();
-    let solution = solver.solve_watched(&instance, &|z, bound| spinner.set_message(closing(z, bound)))?;
-    drop(spinner);
-    let why = if interrupt::raised() { "was interrupted" } else { "stopped at its budget" };
+    let solution = progress::shown(control, |control| solver.solve_with(&instance, control))?;
+    let why = if control.is_cancelled() { "was interrupted" } else { "stopped at its budget" };
     if solution.cut_short {
         console::remark(format!("{} {why}; this is its best pattern so far", args.method.name()));
     }
@@ -70,8 +68,4 @@ pub(super) fn run(args: Args, registry: &Registry) -> Result<()> {
 /// How far below Z the optimum can be, as a share of Z.
 fn gap(z: f64, bound: f64) -> f64 {
     if z > 0.0 { (z - bound) / z } else { 0.0 }
-}
-
-pub(super) fn closing(z: f64, bound: f64) -> String {
-    format!("best {}  bound {}  gap {}%", number(z), number(bound), fixed(100.0 * gap(z, bound), 2))
 }

@@ -7,7 +7,7 @@
 
 use super::kernels::{Travellers, trip_costs, with_train_count};
 use super::rows::{Block, LANES, MISS};
-use crate::simd::vectorised;
+use crate::support::simd::vectorised;
 
 /// The most trains that it is compiled for.
 pub(super) const MOST_TRAINS: usize = 8;

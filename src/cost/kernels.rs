@@ -8,7 +8,7 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use super::rows::{Block, LANES, MISS};
 use crate::problem::{MAX_TRAINS, Stops};
-use crate::simd::{higher, lower, vectorised};
+use crate::support::simd::{higher, lower, vectorised};
 
 vectorised! {
     /// Turns the row of a train that stops at `from` into that of one that stops at `to`.

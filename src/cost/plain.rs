@@ -1,9 +1,9 @@
 //! The objective, written as it is defined. Every reported score comes from here.
 
 use super::passenger::{stop_losses, waiting_cost};
-use crate::error::{Result, bail};
 use crate::problem::{Demand, Instance, MAX_TRAINS, Model, Pattern, Stops, pairs};
-use crate::text::number;
+use crate::support::error::{Result, bail};
+use crate::support::text::number;
 
 /// Z, the cost of a pattern. It need not have an all-stop train, but must serve every trip with demand.
 ///

@@ -7,8 +7,8 @@
 //! best gain among the later stations alone, solved first (a Russian-doll search), and for each earlier
 //! stop the best that its own travellers could get if they chose the later stops.
 
-use crate::meter::Meter;
 use crate::problem::{Stops, pair_index};
+use crate::support::meter::Meter;
 
 pub(crate) struct Response {
     /// The stations where the train may stop. Everything below is indexed by position in this list.

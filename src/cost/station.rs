@@ -9,7 +9,7 @@ use super::kernels::fewest;
 use super::rows::{Block, LANES, MISS};
 use crate::problem::{Demand, MAX_TRAINS, Stops, pair_index};
 
-use crate::simd::vectorised;
+use crate::support::simd::vectorised;
 
 #[derive(Clone)]
 pub(super) struct StationScan {

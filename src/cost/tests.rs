@@ -1,7 +1,7 @@
 use super::passenger::{stop_losses, waiting_cost};
 use super::*;
 use crate::heuristics::parts::rules::{BestMoves, Ties};
-use crate::meter::Meter;
+use crate::support::meter::Meter;
 use crate::testing::{Case, assert_close, cases};
 use crate::{Family, Instance, Model, Passenger, Pattern, Rng, Search};
 

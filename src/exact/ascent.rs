@@ -5,7 +5,7 @@ use super::lanes::{WIDTH, chunks, chunks_mut, dot, each, total};
 use super::node::Node;
 use super::relaxation::{Relaxation, Side};
 use crate::problem::{MAX_TRAINS, Stops};
-use crate::simd::{higher, lower, vectorised};
+use crate::support::simd::{higher, lower, vectorised};
 
 /// The most steps in one ascent.
 const STEPS: usize = 30;

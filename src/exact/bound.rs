@@ -8,8 +8,8 @@ use super::relaxation::Relaxation;
 use super::slots::Slots;
 use super::split;
 use crate::cost::Response;
-use crate::meter::Meter;
 use crate::problem::{Instance, Stops};
+use crate::support::meter::Meter;
 
 /// A group with at most this many open stations has its stop sets listed outright.
 pub(super) const LISTED_STATIONS: usize = 15;

@@ -13,9 +13,10 @@ use super::node::Node;
 use super::slots::Slots;
 use super::{Proof, floor};
 use crate::heuristics::{BEST, Registry};
-use crate::meter::Meter;
 use crate::problem::{Instance, Pattern};
 use crate::search::{Budget, ONE_PROBLEM_EFFORT};
+use crate::support::control::Control;
+use crate::support::meter::Meter;
 
 const BATCH: usize = 64;
 /// The work in one dive: some ten milliseconds.
@@ -24,8 +25,14 @@ const DIVE: u64 = 250_000;
 const MOST_BYTES: usize = 300 << 20;
 
 /// A good pattern from the strongest heuristic, within this effort and this time.
-pub(super) fn search(instance: &Instance, seed: u64, effort: f64, time: Option<Duration>) -> Pattern {
-    let meter = Budget { effort, time: None }.meter(instance, false).within(time);
+pub(super) fn search(
+    instance: &Instance,
+    seed: u64,
+    effort: f64,
+    time: Option<Duration>,
+    control: &Control,
+) -> Pattern {
+    let meter = Budget { effort, time: None }.meter(instance, false).within(time).under(control);
     let best = Registry::default().entrant(BEST).expect("the best heuristic is built in");
     best.run_on(instance, seed, meter).pattern.unwrap_or_else(|_| instance.all_stop())
 }
@@ -38,7 +45,7 @@ pub(crate) fn is_long_line(instance: &Instance) -> bool {
 pub(super) fn solve(instance: &Instance, seed: u64, meter: Meter, watch: &(dyn Fn(f64, f64) + Sync)) -> Proof {
     // Where even the first bound takes long, the pattern must be good before it starts.
     let effort = if is_long_line(instance) { ONE_PROBLEM_EFFORT } else { 0.1 };
-    let first = search(instance, seed, effort, meter.time_left().map(|time| time / 2));
+    let first = search(instance, seed, effort, meter.time_left().map(|time| time / 2), meter.control());
     Tree::new(instance, first, LISTED_STATIONS).grow(Some((seed, effort)), meter, watch)
 }
 
@@ -108,7 +115,7 @@ impl<'a> Tree<'a> {
                 heuristic.as_mut().filter(|(_, effort)| due > 3.0 * *effort && !self.open.is_empty())
             {
                 (*seed, *effort) = (seed.wrapping_add(2), due);
-                let run = |seed| search(self.instance, seed, due, meter.time_left());
+                let run = |seed| search(self.instance, seed, due, meter.time_left(), meter.control());
                 let (a, b) = rayon::join(|| run(*seed), || run(!*seed));
                 self.best.offer(self.instance, a);
                 self.best.offer(self.instance, b);

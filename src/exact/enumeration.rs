@@ -6,10 +6,10 @@ use rayon::prelude::*;
 
 use super::Proof;
 use crate::cost::Evaluator;
-use crate::error::{Error, Result};
-use crate::meter::Meter;
 use crate::problem::{Instance, Model, Stops};
 use crate::search::unit_cost;
+use crate::support::error::{Error, Result};
+use crate::support::meter::Meter;
 
 /// The most work to take on, in the units of [`unit_cost`]: about twenty seconds on one core.
 const MOST_WORK: f64 = 2e10;

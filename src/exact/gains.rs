@@ -5,7 +5,7 @@
 #![allow(clippy::needless_range_loop, reason = "fixed-length index loops are what vectorises")]
 
 use crate::problem::{MAX_STATIONS, Stops};
-use crate::simd::{higher, lower, vectorised};
+use crate::support::simd::{higher, lower, vectorised};
 
 pub(super) const LANES: usize = 32;
 /// The stop count of a set that does not serve the pair.

@@ -10,9 +10,9 @@ use good_lp::{Expression, ProblemVariables, Solution, SolutionStatus, SolverMode
 
 use super::{Proof, branch};
 use crate::cost::stop_count;
-use crate::error::{Error, Result, bail};
-use crate::meter::Meter;
 use crate::problem::{Instance, Model, Pattern, Stops, pairs};
+use crate::support::error::{Error, Result, bail};
+use crate::support::meter::Meter;
 
 const MOST_STOP_SETS: f64 = 1024.0;
 /// Beyond this ratio between the largest and the smallest demand, the solver's tolerances could hide a better pattern.
@@ -31,7 +31,7 @@ pub(super) fn solve(instance: &Instance, mut meter: Meter) -> Result<Proof> {
             Err(RecvTimeoutError::Disconnected) => bail!("the MILP solver failed; use --method exact"),
         }
     }
-    Ok(Proof::unfinished(instance, branch::search(instance, 0, 1.0, None)))
+    Ok(Proof::unfinished(instance, branch::search(instance, 0, 1.0, None, &crate::Control::new())))
 }
 
 /// Refuses what the solver cannot do, and returns the smallest demand that matters.

@@ -17,9 +17,10 @@ mod tests;
 
 pub(crate) use branch::is_long_line;
 
-use crate::error::Result;
-use crate::meter::Meter;
 use crate::problem::{Instance, Model, Pattern};
+use crate::support::control::{Control, Progress};
+use crate::support::error::Result;
+use crate::support::meter::Meter;
 
 /// The best pattern that an exact method reached, and how far the optimum can be below it.
 #[derive(Clone, Debug, PartialEq, serde::Serialize, serde::Deserialize)]
@@ -66,20 +67,17 @@ impl Method {
         Self::ALL.iter().find(|method| method.0 == name).map(|method| method.1)
     }
 
-    /// Runs until the proof, or until `meter` ends. `watch` sees the best score and the bound as they close.
-    pub fn prove(
-        self,
-        instance: &Instance,
-        seed: u64,
-        meter: Meter,
-        watch: &(dyn Fn(f64, f64) + Sync),
-    ) -> Result<Proof> {
+    /// Runs until the proof, or until `meter` ends. The meter's handle is told the best score and the bound as they close.
+    pub fn prove(self, instance: &Instance, seed: u64, meter: Meter) -> Result<Proof> {
+        let control = meter.control().clone();
+        let watch =
+            &|z, lower_bound| control.report(Progress::Bound { problem: instance.name().to_owned(), z, lower_bound });
         match (self, instance.model()) {
             (Self::Milp, _) => milp::solve(instance, meter),
             (Self::Fastest, Model::StopCount) => Ok(branch::solve(instance, seed, meter, watch)),
             (Self::Fastest, _) if meter.is_limited() && enumeration::check_size(instance).is_err() => {
                 let effort = crate::search::ONE_PROBLEM_EFFORT;
-                Ok(Proof::unfinished(instance, branch::search(instance, seed, effort, meter.time_left())))
+                Ok(Proof::unfinished(instance, branch::search(instance, seed, effort, meter.time_left(), &control)))
             }
             _ => enumeration::solve(instance, meter),
         }
@@ -87,7 +85,7 @@ impl Method {
 }
 
 /// Z_min for an experiment. The work is counted, so every machine reaches the same value.
-pub(crate) fn reference(instance: &Instance) -> Result<Proof> {
+pub(crate) fn reference(instance: &Instance, control: &Control) -> Result<Proof> {
     let work = if is_long_line(instance) { 20_000_000 } else { 2_500_000_000 };
-    Method::Fastest.prove(instance, 0, Meter::new(work, None, 1000), &|_, _| ())
+    Method::Fastest.prove(instance, 0, Meter::new(work, None, 1000).under(control))
 }

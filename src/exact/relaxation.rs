@@ -11,7 +11,7 @@ use super::lanes::{WIDTH, chunks_mut, each};
 use super::node::Node;
 use super::slots::Slots;
 use crate::problem::{MAX_STATIONS, Stops};
-use crate::simd::{higher, lower, vectorised};
+use crate::support::simd::{higher, lower, vectorised};
 
 /// What the relaxation holds for one group.
 #[derive(Default)]

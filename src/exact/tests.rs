@@ -7,7 +7,7 @@ fn unlimited() -> Meter {
 }
 
 fn prove(method: Method, instance: &Instance) -> Result<Proof> {
-    method.prove(instance, 1, unlimited(), &|_, _| ())
+    method.prove(instance, 1, unlimited())
 }
 
 fn small() -> impl Iterator<Item = Case> {

@@ -7,11 +7,12 @@ use super::external::External;
 use super::fingerprint;
 use super::manifest::Entered;
 use super::record::Record;
-use crate::error::Result;
 use crate::heuristics::Entrant;
 use crate::problem::Instance;
 use crate::search::Budget;
-use crate::text::{clip, printable};
+use crate::support::control::Control;
+use crate::support::error::Result;
+use crate::support::text::{clip, printable};
 
 /// How long past its time limit a Rust heuristic is waited for.
 const GRACE: Duration = Duration::from_secs(1);
@@ -45,16 +46,16 @@ impl Contender {
         }
     }
 
-    pub(super) fn run(&self, instance: &Instance, seed: u64, budget: Budget) -> Record {
+    pub(super) fn run(&self, instance: &Instance, seed: u64, budget: Budget, control: &Control) -> Record {
         let started = Instant::now();
         let record = match (self, budget.time) {
-            (Self::External(external), _) => external.run(instance, seed, budget.time),
-            (Self::InProcess(entrant), None) => in_process(entrant, instance, seed, budget),
+            (Self::External(external), _) => external.run(instance, seed, budget.time, control),
+            (Self::InProcess(entrant), None) => in_process(entrant, instance, seed, budget, control),
             // A thread cannot be killed, but it can be left behind.
             (Self::InProcess(entrant), Some(time)) => {
                 let (sender, receiver) = channel();
-                let (entrant, instance) = (entrant.clone(), instance.clone());
-                std::thread::spawn(move || sender.send(in_process(&entrant, &instance, seed, budget)).ok());
+                let (entrant, instance, control) = (entrant.clone(), instance.clone(), control.clone());
+                std::thread::spawn(move || sender.send(in_process(&entrant, &instance, seed, budget, &control)).ok());
                 let late =
                     |_| Record::failed("timeout", "it did not return at its time limit; check Search::exhausted");
                 receiver.recv_timeout(time + GRACE).unwrap_or_else(late)
@@ -64,8 +65,8 @@ impl Contender {
     }
 }
 
-fn in_process(entrant: &Entrant, instance: &Instance, seed: u64, budget: Budget) -> Record {
-    let attempt = entrant.run(instance, seed, budget);
+fn in_process(entrant: &Entrant, instance: &Instance, seed: u64, budget: Budget, control: &Control) -> Record {
+    let attempt = entrant.run(instance, seed, budget, control);
     match attempt.pattern.map(|pattern| instance.check(&pattern)) {
         Err(message) => Record::failed("panic", message),
         Ok(Err(cause)) => Record::failed("invalid", cause),

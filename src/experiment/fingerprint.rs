@@ -5,9 +5,9 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
-use crate::digest::Digest;
-use crate::error::{InFile, Result};
 use crate::heuristics::Entrant;
+use crate::support::digest::Digest;
+use crate::support::error::{InFile, Result};
 
 /// Each built-in module's hash, from `build.rs`.
 const SOURCE_HASHES: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/source_hashes.rs"));

@@ -7,9 +7,9 @@ use super::manifest::{Design, Manifest};
 use super::record::Record;
 use super::results::Results;
 use super::store::{self, Store};
-use crate::error::{Error, InFile, Result, bail};
-use crate::text::{as_spreadsheet_text, quoted};
-use crate::versioned;
+use crate::support::error::{Error, InFile, Result, bail};
+use crate::support::text::{as_spreadsheet_text, quoted};
+use crate::support::versioned;
 
 /// The runs of one or more folders.
 pub(crate) struct Joined {
@@ -90,6 +90,7 @@ fn read(folder: &Path) -> Result<Joined> {
     if !path.exists() {
         return Err(Error::file(
             folder,
+            crate::support::error::Cause::InvalidValue,
             "there are no stored runs here; give a folder that `stopbench run --out` wrote",
         ));
     }

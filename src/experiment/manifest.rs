@@ -6,10 +6,10 @@ use serde::{Deserialize, Serialize};
 
 use super::record::Record;
 use crate::cost::improves;
-use crate::digest::Digest;
-use crate::error::{Error, Result, bail};
 use crate::exact::Proof;
 use crate::problem::Instance;
+use crate::support::digest::Digest;
+use crate::support::error::{Error, Result, bail};
 
 /// All that determines the results, apart from the heuristics' code. It is the same on any machine.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

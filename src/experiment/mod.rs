@@ -16,7 +16,6 @@ use std::collections::HashMap;
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
 
-use indicatif::ProgressBar;
 use rayon::prelude::*;
 
 pub use analysis::Summary;
@@ -31,14 +30,14 @@ pub(crate) use results::Run;
 pub(crate) use stats::{mean, quantile};
 pub(crate) use store::Store;
 
-use crate::error::{Result, bail};
 use crate::exact::{self, Proof};
 use crate::heuristics::Registry;
-use crate::interrupt;
 use crate::problem::Instance;
 use crate::search::Budget;
 use crate::suite::{References, Suite};
-use crate::text::quoted;
+use crate::support::control::Control;
+use crate::support::error::{Result, bail};
+use crate::support::text::quoted;
 use manifest::Design;
 use record::Record;
 
@@ -101,7 +100,7 @@ impl Experiment {
 
     /// Does every run, on rayon's threads, and keeps the results in memory.
     pub fn run(&self) -> Result<Results> {
-        self.run_with(None, &ProgressBar::hidden())
+        self.run_with(None, &Control::new()).map_err(crate::Error::as_released)
     }
 
     pub(crate) fn check(&self) -> Result<()> {
@@ -122,14 +121,14 @@ impl Experiment {
     }
 
     /// With a store, reuses its runs and adds each new one as it finishes.
-    pub(crate) fn run_with(&self, store: Option<&Store>, progress: &ProgressBar) -> Result<Results> {
+    pub(crate) fn run_with(&self, store: Option<&Store>, control: &Control) -> Result<Results> {
         self.check()?;
         let instances = self.suite.instances();
         let codes = |contender: &Contender| if store.is_some() { contender.fingerprint() } else { Ok(String::new()) };
         let code = self.contenders.iter().map(codes).collect::<Result<_>>()?;
         let design = Design {
-            format: crate::versioned::FORMAT,
-            manifest: self.manifest(self.references(store, progress)?),
+            format: crate::support::versioned::FORMAT,
+            manifest: self.manifest(self.references(store, control)?),
             code,
             shard: self.shard,
         };
@@ -161,38 +160,39 @@ impl Experiment {
             .enumerate()
             .filter(|(position, record)| record.is_none() && is_mine(*position))
             .collect();
-        restart(progress, "running", to_do.len());
+        let stage = control.stage("running", to_do.len());
         to_do.into_par_iter().with_max_len(1).try_for_each(|(position, slot)| -> Result<()> {
-            interrupt::check()?;
+            control.check()?;
             let (problem, contender, _) = manifest.locate(position);
-            let record = self.contenders[contender].run(&instances[problem], manifest.seed_of(position), self.budget);
+            let record =
+                self.contenders[contender].run(&instances[problem], manifest.seed_of(position), self.budget, control);
             // A run that Ctrl-C cut short is not the run that its key stands for.
-            interrupt::check()?;
+            control.check()?;
             if let Some(store) = store {
                 store.add(&design.key(position), &record)?;
             }
             manifest.check_against_bound(position, &record)?;
             *slot = Some(record);
-            progress.inc(1);
+            stage.step();
             Ok(())
         })?;
         Results::new(design.manifest, records, self.shard.map(|shard| shard.count), reused)
     }
 
     /// Z_min for each problem: stored, or else proven now, within a counted amount of work.
-    fn references(&self, store: Option<&Store>, progress: &ProgressBar) -> Result<Vec<Proof>> {
-        restart(progress, "proving", self.suite.instances().len());
+    fn references(&self, store: Option<&Store>, control: &Control) -> Result<Vec<Proof>> {
+        let stage = control.stage("proving", self.suite.instances().len());
         let kept = Mutex::new(store.map_or_else(References::none, Store::references));
         let lock = || kept.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
         let reference = |instance: &Instance| {
-            interrupt::check()?;
+            control.check()?;
             let known = self.suite.references.get(instance)?.or_else(|| lock().get(instance).ok().flatten());
             if let Some(proof) = known {
                 return Ok(proof);
             }
             let started = Instant::now();
-            let proof = exact::reference(instance)?;
-            interrupt::check()?;
+            let proof = exact::reference(instance, &control.unwatched())?;
+            control.check()?;
             // A quick proof is cheaper to repeat than to store.
             if let Some(store) = store.filter(|_| started.elapsed() > Duration::from_millis(100)) {
                 let mut kept = lock();
@@ -205,13 +205,13 @@ impl Experiment {
             .instances()
             .par_iter()
             .with_max_len(1)
-            .map(|instance| reference(instance).inspect(|_| progress.inc(1)))
+            .map(|instance| reference(instance).inspect(|_| stage.step()))
             .collect()
     }
 
     fn manifest(&self, references: Vec<Proof>) -> Manifest {
         Manifest {
-            format: crate::versioned::FORMAT,
+            format: crate::support::versioned::FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             suite: self.suite.name.clone(),
             comparable_with_paper: self.suite.is_paper,
@@ -229,10 +229,4 @@ impl Experiment {
                 .collect(),
         }
     }
-}
-
-fn restart(progress: &ProgressBar, stage: &'static str, steps: usize) {
-    progress.reset();
-    progress.set_prefix(stage);
-    progress.set_length(steps as u64);
 }

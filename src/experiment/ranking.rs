@@ -1,10 +1,10 @@
 //! How firm a ranking is: the same comparison on many draws of a suite.
 
-use indicatif::ProgressBar;
+use crate::support::control::Control;
 
 use super::stats::{mean, sd, settled};
 use super::{Experiment, Summary};
-use crate::error::Result;
+use crate::support::error::Result;
 
 pub(crate) struct Ranking {
     /// For each draw, each heuristic's summary.
@@ -26,10 +26,10 @@ pub(crate) struct Standing<'a> {
 
 impl Ranking {
     /// `experiment` sets up the comparison for a draw, numbered from 1.
-    pub fn new(draws: u64, experiment: impl Fn(u64) -> Result<Experiment>, progress: &ProgressBar) -> Result<Self> {
-        super::restart(progress, "drawing", draws as usize);
-        let summaries = |draw| Ok(experiment(draw)?.run()?.summaries());
-        Ok(Self { draws: (1..=draws).map(|draw| summaries(draw).inspect(|_| progress.inc(1))).collect::<Result<_>>()? })
+    pub fn new(draws: u64, experiment: impl Fn(u64) -> Result<Experiment>, control: &Control) -> Result<Self> {
+        let stage = control.stage("drawing", draws as usize);
+        let summaries = |draw| Ok(experiment(draw)?.run_with(None, &control.unwatched())?.summaries());
+        Ok(Self { draws: (1..=draws).map(|draw| summaries(draw).inspect(|_| stage.step())).collect::<Result<_>>()? })
     }
 
     pub fn standings(&self) -> Vec<Standing<'_>> {

@@ -6,8 +6,8 @@ use super::analysis::{Analysis, Summary};
 use super::manifest::{Manifest, Shard};
 use super::record::Record;
 use crate::cost::{improves, index};
-use crate::error::Result;
 use crate::exact::Proof;
+use crate::support::error::Result;
 
 /// The outcome of an [`crate::Experiment`]. It prints as the comparison table.
 pub struct Results {

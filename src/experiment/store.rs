@@ -13,9 +13,9 @@ use serde::{Deserialize, Serialize};
 
 use super::manifest::Design;
 use super::record::Record;
-use crate::error::{Error, InFile, Result};
 use crate::suite::References;
-use crate::{files, versioned};
+use crate::support::error::{Error, InFile, Result};
+use crate::support::{files, versioned};
 
 const FOLDER: &str = "store";
 const DESIGN: &str = "experiment.json";
@@ -44,10 +44,16 @@ impl Store {
         files::prepare_folder(&out.join("plots"), &[])?;
         let lock = File::create(folder.join("lock")).in_file(&folder)?;
         lock.try_lock().map_err(|failure| match failure {
-            TryLockError::WouldBlock => {
-                Error::file(out, "another stopbench has this folder locked; wait for it, or choose another with --out")
-            }
-            TryLockError::Error(cause) => Error::file(out, format!("the folder cannot be locked: {cause}")),
+            TryLockError::WouldBlock => Error::file(
+                out,
+                crate::support::error::Cause::InvalidValue,
+                "another stopbench has this folder locked; wait for it, or choose another with --out",
+            ),
+            TryLockError::Error(cause) => Error::file(
+                out,
+                crate::support::error::Cause::InvalidValue,
+                format!("the folder cannot be locked: {cause}"),
+            ),
         })?;
         let path = folder.join(JOURNAL);
         let open = || -> std::io::Result<File> {
@@ -71,7 +77,8 @@ impl Store {
     }
 
     pub(super) fn add(&self, key: &str, run: &Record) -> Result<()> {
-        let mut line = serde_json::to_vec(&Line { format: versioned::FORMAT, key, run }).in_file(&self.folder)?;
+        let mut line =
+            serde_json::to_vec(&Line { format: versioned::FORMAT, key, run }).expect("a run has string keys");
         line.push(b'\n');
         let mut journal = self.journal.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
         let written =
@@ -79,7 +86,11 @@ impl Store {
         written.map_err(|cause| {
             *journal = None;
             let advice = "the finished runs are kept, and the same command carries on from them";
-            Error::file(&self.folder.join(JOURNAL), format!("cannot store a run ({cause}); {advice}"))
+            Error::file(
+                &self.folder.join(JOURNAL),
+                crate::support::error::Cause::InvalidValue,
+                format!("cannot store a run ({cause}); {advice}"),
+            )
         })
     }
 
@@ -106,7 +117,11 @@ pub(super) fn read(out: &Path) -> Result<Option<(Design, HashMap<String, Record>
     let design: Design = versioned::parse(&std::fs::read(&path).in_file(&path)?).in_file(&path)?;
     design.manifest.check().in_file(&path)?;
     if design.code.len() != design.manifest.heuristics.len() || design.shard.is_some_and(|shard| shard.count == 0) {
-        return Err(Error::file(&path, "the file is damaged: its parts do not fit together"));
+        return Err(Error::file(
+            &path,
+            crate::support::error::Cause::InvalidValue,
+            "the file is damaged: its parts do not fit together",
+        ));
     }
     Ok(Some((design, read_journal(&out.join(FOLDER))?)))
 }
@@ -119,7 +134,11 @@ fn read_journal(folder: &Path) -> Result<HashMap<String, Record>> {
         match serde_json::from_slice::<Line<String, Record>>(&line.in_file(&path)?) {
             Ok(Line { format: versioned::FORMAT, key, run }) => drop(records.insert(key, run)),
             Ok(Line { format, .. }) => {
-                return Err(Error::file(&path, format!("it holds runs in format {format}, from a later stopbench")));
+                return Err(Error::file(
+                    &path,
+                    crate::support::error::Cause::InvalidValue,
+                    format!("it holds runs in format {format}, from a later stopbench"),
+                ));
             }
             Err(_) => {}
         }

@@ -3,12 +3,13 @@
 use std::sync::Arc;
 
 use super::{BEST, Heuristic, built_in};
-use crate::error::{Result, bail};
-use crate::guard;
-use crate::meter::Meter;
 use crate::problem::{Instance, Pattern, check_name};
 use crate::search::{Budget, Search, Settings, Trace};
-use crate::text::{quoted, suggestion};
+use crate::support::control::Control;
+use crate::support::error::{Result, bail};
+use crate::support::guard;
+use crate::support::meter::Meter;
+use crate::support::text::{quoted, suggestion};
 
 /// The heuristics that can be named. The default holds the built-in ones.
 #[derive(Clone)]
@@ -109,8 +110,8 @@ impl Entrant {
         parts.join(":")
     }
 
-    pub fn run(&self, instance: &Instance, seed: u64, budget: Budget) -> Attempt {
-        self.run_on(instance, seed, budget.meter(instance, self.heuristic.ends_by_itself()))
+    pub fn run(&self, instance: &Instance, seed: u64, budget: Budget, control: &Control) -> Attempt {
+        self.run_on(instance, seed, budget.meter(instance, self.heuristic.ends_by_itself()).under(control))
     }
 
     pub fn run_on(&self, instance: &Instance, seed: u64, meter: Meter) -> Attempt {

@@ -6,13 +6,19 @@ use std::path::Path;
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{DecoderResult, Encoding, SHIFT_JIS, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
-use crate::error::{Error, InFile, Result, bail};
-use crate::text::quoted;
+use crate::support::error::{Error, InFile, Result, bail};
+use crate::support::text::quoted;
 
 /// Reads a whole file, refusing one of more than `most_megabytes`.
 pub(super) fn read_bytes(path: &Path, most_megabytes: u64) -> Result<Vec<u8>> {
     let most = most_megabytes << 20;
-    let too_large = || Error::file(path, format!("the file is over the limit of {most_megabytes} MB"));
+    let too_large = || {
+        Error::file(
+            path,
+            crate::support::error::Cause::InvalidValue,
+            format!("the file is over the limit of {most_megabytes} MB"),
+        )
+    };
     let file = std::fs::File::open(path).in_file(path)?;
     if file.metadata().in_file(path)?.len() > most {
         return Err(too_large());

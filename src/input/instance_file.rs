@@ -6,10 +6,10 @@ use serde::Deserialize;
 use toml::Value;
 
 use super::decode::{decode, read_bytes};
-use super::{Decimal, ModelOptions, Source, TableOptions, names, table};
-use crate::error::{Error, InFile, Result, bail};
+use super::{ModelOptions, Source, TableOptions, names, table};
 use crate::problem::{Demand, Gamma, Instance, Notes, Passenger, check_name};
-use crate::text::{clip, printable, quoted};
+use crate::support::error::{Error, InFile, Result, bail};
+use crate::support::text::{clip, printable, quoted};
 
 const FORMAT: i64 = 1;
 
@@ -28,19 +28,9 @@ struct File {
     demand: Value,
     demand_note: Option<String>,
     #[serde(default)]
-    table: TableKeys,
+    table: TableOptions,
     #[serde(default)]
     passenger: PassengerKeys,
-}
-
-#[derive(Default, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct TableKeys {
-    sheet: Option<String>,
-    encoding: Option<String>,
-    decimal: Option<Decimal>,
-    #[serde(default)]
-    columns: Vec<Value>,
 }
 
 #[derive(Default, Deserialize)]
@@ -80,21 +70,14 @@ fn parse(path: &Path, bytes: &[u8], flags: &TableOptions) -> Result<Source> {
     Demand::check_stations(&stations)?;
     let (demand, mut remarks) = match &file.demand {
         Value::String(table) => {
-            let options = TableOptions {
-                stations,
-                sheet: flags.sheet.clone().or(file.table.sheet),
-                encoding: flags.encoding.clone().or(file.table.encoding),
-                decimal: flags.decimal.or(file.table.decimal),
-                columns: match flags.columns.is_empty() {
-                    true => file.table.columns.iter().map(|name| word("columns", name)).collect::<Result<_>>()?,
-                    false => flags.columns.clone(),
-                },
-            };
+            let mut options = flags.clone().or(file.table);
+            options.stations = stations;
             table::read(&path.with_file_name("").join(table.replace('\\', "/")), &options)?
         }
         matrix => (Demand::new(stations, &numbers("demand", matrix)?)?, Vec::new()),
     };
-    remarks.extend(inferred.map(|encoding| format!("{} is not UTF-8, and was read as {encoding}", path.display())));
+    remarks
+        .extend(inferred.map(|encoding| format!("{} is not UTF-8, and was read as {encoding}", path.display()).into()));
 
     let mut source = Source { remarks, ..Source::new(path, demand) };
     source.name = file.name.unwrap_or(source.name);

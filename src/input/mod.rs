@@ -9,12 +9,12 @@ mod table;
 pub(crate) use instance_file::to_toml;
 pub(crate) use names::split_names;
 pub(crate) use source::{ModelOptions, Source};
-pub(crate) use table::{Decimal, TableOptions};
+pub(crate) use table::*;
 
 use std::path::Path;
 
-use crate::error::Result;
 use crate::problem::{Demand, Instance};
+use crate::support::error::Result;
 
 impl Instance {
     /// Reads an instance file.
@@ -28,6 +28,8 @@ impl Demand {
     /// matrix are taken. Also returns remarks on what was read and what was left out.
     pub fn load(path: impl AsRef<Path>, stations: &[&str]) -> Result<(Self, Vec<String>)> {
         let stations = stations.iter().map(|&name| name.to_owned()).collect();
-        table::read(path.as_ref(), &TableOptions { stations, ..TableOptions::default() })
+        let options = TableOptions { stations, ..TableOptions::default() };
+        let (demand, remarks) = table::read(path.as_ref(), &options).map_err(crate::Error::as_released)?;
+        Ok((demand, remarks.iter().map(ToString::to_string).collect()))
     }
 }

@@ -2,9 +2,9 @@
 
 use unicode_normalization::UnicodeNormalization;
 
-use crate::error::{Result, bail};
 use crate::problem::MAX_STATIONS;
-use crate::text::{quoted, suggestion};
+use crate::support::error::{Result, bail};
+use crate::support::text::{quoted, suggestion};
 
 /// Blanks, the invisible ones included.
 pub(super) fn is_blank(c: char) -> bool {
@@ -106,4 +106,20 @@ pub(crate) fn split_names(list: &str) -> Result<Vec<String>> {
         bail!("the list {} has an empty name", quoted(&list));
     }
     Ok(names)
+}
+
+/// Reads a list of names from an instance file, where a code may stand without quotes.
+pub(super) fn deserialize_names<'de, D: serde::Deserializer<'de>>(list: D) -> Result<Vec<String>, D::Error> {
+    #[derive(serde::Deserialize)]
+    #[serde(untagged, expecting = "a name or a whole number")]
+    enum Name {
+        Text(String),
+        Code(i64),
+    }
+    let names: Vec<Name> = serde::Deserialize::deserialize(list)?;
+    let text = |name| match name {
+        Name::Text(text) => tidy(&text),
+        Name::Code(code) => code.to_string(),
+    };
+    Ok(names.into_iter().map(text).collect())
 }

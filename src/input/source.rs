@@ -3,9 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use super::{TableOptions, instance_file, names, table};
-use crate::error::{InFile, Result, bail};
 use crate::problem::{Demand, Gamma, Instance, Model, Notes, Passenger, Pattern, Stops};
-use crate::text::{count, printable, quoted};
+use crate::support::error::{InFile, Result, bail};
+use crate::support::text::{count, printable, quoted};
 
 /// The passenger model's settings, as far as they are given.
 #[derive(Clone, Debug, Default)]
@@ -69,7 +69,7 @@ pub(crate) struct Source {
     pub family: Option<String>,
     pub notes: Notes,
     /// What was read and what was left out, for standard error.
-    pub remarks: Vec<String>,
+    pub remarks: Vec<crate::Message>,
 }
 
 impl Source {
@@ -129,7 +129,7 @@ impl Source {
     fn forget_today(&mut self) {
         if self.today.take().is_some() {
             self.notes.today = None;
-            self.remarks.push("today's pattern in the file is for other trains, and is left out".to_owned());
+            self.remarks.push("today's pattern in the file is for other trains, and is left out".into());
         }
     }
 

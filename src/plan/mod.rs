@@ -4,18 +4,17 @@ mod fairness;
 mod rates;
 mod unconstrained;
 
-use indicatif::ProgressBar;
+use crate::support::control::Control;
 use rayon::prelude::*;
 
 pub(crate) use fairness::Fairness;
 pub(crate) use rates::Rates;
 
-use crate::error::Result;
 use crate::heuristics::parts::moves::polish;
 use crate::input::Source;
-use crate::interrupt;
 use crate::problem::{Gamma, Instance, Model, Pattern};
-use crate::solve::{Solution, Solver};
+use crate::solver::{Solution, Solver};
+use crate::support::error::Result;
 
 pub(crate) struct Study {
     /// Under stop counts; each proposal has its own model.
@@ -80,11 +79,13 @@ impl Brief {
         Ok(Self { instance, today: source.today, extended, times, scenarios })
     }
 
-    pub fn study(self, solver: &Solver, progress: &ProgressBar) -> Result<Study> {
+    pub fn study(self, solver: &Solver, control: &Control) -> Result<Study> {
         let Self { instance, today, extended, times, scenarios } = self;
-        progress.set_length(scenarios.len() as u64);
+        let stage = control.stage("planning", scenarios.len());
         let solver = if scenarios.len() > 1 { solver.clone().unpaired() } else { solver.clone() };
-        let solve = |(_, instance): &(String, Instance)| solver.solve(instance).inspect(|_| progress.inc(1));
+        let solve = |(_, instance): &(String, Instance)| {
+            solver.solve_with(instance, &control.unwatched()).inspect(|_| stage.step())
+        };
         let mut solutions: Vec<Solution> = scenarios.par_iter().with_max_len(1).map(solve).collect::<Result<_>>()?;
         if solver.is_best() {
             share_findings(&scenarios, &mut solutions, today.as_ref());
@@ -103,7 +104,7 @@ impl Brief {
             })
         };
         let proposals = scenarios.par_iter().zip(solutions).map(propose).collect::<Result<_>>()?;
-        interrupt::check()?;
+        control.check()?;
         Ok(Study { instance, times, baseline, has_today: today.is_some(), extended, proposals })
     }
 }

@@ -1,7 +1,6 @@
 //! What keeping an all-stop train costs: a descent in which that train is free too.
 
 use crate::cost::{improves, score};
-use crate::interrupt;
 use crate::problem::{Instance, Pattern};
 
 /// The most pairs times trains to score, about a second's worth.
@@ -18,7 +17,7 @@ pub(super) fn least_z(instance: &Instance, starts: [&Pattern; 2]) -> f64 {
         let most_trials = MOST_WORK / (instance.demand().by_pair().len() * instance.trains());
         let mut since_last_gain = 0;
         for &(train, station) in moves.iter().cycle().take(most_trials) {
-            if since_last_gain == moves.len() || interrupt::raised() {
+            if since_last_gain == moves.len() {
                 break;
             }
             let mut other = pattern.clone();

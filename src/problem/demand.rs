@@ -1,6 +1,6 @@
 use super::MAX_STATIONS;
-use crate::error::{Result, bail};
-use crate::text::quoted;
+use crate::support::error::{Result, bail};
+use crate::support::text::quoted;
 
 /// A line's stations, in order, and the trips between each two with both directions added.
 #[derive(Clone, Debug, PartialEq)]

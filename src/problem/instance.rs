@@ -1,7 +1,7 @@
 use super::{Demand, MAX_TRAINS, Model, Pattern, Stops, check_name};
-use crate::digest::Digest;
-use crate::error::{Result, bail};
-use crate::text::count;
+use crate::support::digest::Digest;
+use crate::support::error::{Result, bail};
+use crate::support::text::count;
 
 /// Where an instance's figures come from. Every report of the instance repeats these.
 #[derive(Clone, Debug, Default, PartialEq)]

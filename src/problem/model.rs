@@ -1,5 +1,5 @@
 use super::pairs;
-use crate::error::{Result, bail};
+use crate::support::error::{Result, bail};
 
 /// What a pattern costs its travellers.
 #[derive(Clone, Debug, Default, PartialEq)]

@@ -2,8 +2,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::{MAX_STATIONS, MAX_TRAINS, Stops};
-use crate::error::{Error, Result, bail};
-use crate::text::{count, quoted};
+use crate::support::error::{Error, Result, bail};
+use crate::support::text::{count, quoted};
 
 /// Where each train stops. It reads and prints as one 0/1 string a train.
 ///

@@ -2,7 +2,7 @@
 
 use unicode_width::UnicodeWidthStr;
 
-use crate::text::{as_spreadsheet_text, fixed};
+use crate::support::text::{as_spreadsheet_text, fixed};
 
 #[derive(Clone, Default, serde::Serialize)]
 pub(crate) struct Table {

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use crate::error::{Result, bail};
-use crate::meter::Meter;
 use crate::problem::{Gamma, Instance, Model};
+use crate::support::error::{Result, bail};
+use crate::support::meter::Meter;
 
 /// `solve` and `plan` spend on one run what an experiment spends on its 30 repeats.
 pub(crate) const ONE_PROBLEM_EFFORT: f64 = 30.0;

@@ -11,9 +11,9 @@ pub(crate) use parameters::Settings;
 pub(crate) use trace::Trace;
 
 use crate::cost::{Evaluator, MAX_GROUP};
-use crate::meter::Meter;
 use crate::problem::{Instance, Model, Pattern, Stops};
-use crate::rng::Rng;
+use crate::support::meter::Meter;
+use crate::support::rng::Rng;
 
 /// One run of a heuristic.
 ///

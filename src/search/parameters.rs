@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::error::{Result, bail};
-use crate::text::quoted;
+use crate::support::error::{Result, bail};
+use crate::support::text::quoted;
 
 /// A setting that users give after a colon, as in `link-removal:ties=first`.
 /// The harness checks the value before any run.

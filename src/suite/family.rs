@@ -2,10 +2,10 @@
 
 use std::str::FromStr;
 
-use crate::error::{Error, Result, bail};
 use crate::problem::{Demand, MAX_STATIONS, pairs};
-use crate::rng::Rng;
-use crate::text::quoted;
+use crate::support::error::{Error, Result, bail};
+use crate::support::rng::Rng;
+use crate::support::text::quoted;
 
 /// A shape of demand: Q(r,s) = round(100 · w(r) · w(s) · u / d), with u uniform in [0.8, 1.2] for each
 /// pair. The weights w and the distance d are 1 unless the family says otherwise.

@@ -9,11 +9,11 @@ use std::path::Path;
 pub use family::Family;
 pub(crate) use references::References;
 
-use crate::digest::Digest;
-use crate::error::{Error, InFile, Result, bail};
 use crate::input::{ModelOptions, Source, TableOptions};
 use crate::problem::{Instance, Model, check_name};
-use crate::text::quoted;
+use crate::support::digest::Digest;
+use crate::support::error::{Error, InFile, Result, bail};
+use crate::support::text::quoted;
 
 /// A built-in suite: every family at each size.
 pub(crate) struct Design {
@@ -120,7 +120,7 @@ impl Suite {
     }
 
     /// What `--suite` and the model's flags describe. Remarks on the demand tables go to `remarks`.
-    pub(crate) fn open(name: &Path, flags: &ModelOptions, remarks: &mut Vec<String>) -> Result<Self> {
+    pub(crate) fn open(name: &Path, flags: &ModelOptions, remarks: &mut Vec<crate::Message>) -> Result<Self> {
         let Some(design) = name.to_str().and_then(Design::named) else {
             if !name.is_dir() {
                 bail!(
@@ -135,7 +135,7 @@ impl Suite {
         design.draw(0).with_model(&options.model()?)
     }
 
-    pub(crate) fn read_folder(folder: &Path, flags: &ModelOptions, remarks: &mut Vec<String>) -> Result<Self> {
+    pub(crate) fn read_folder(folder: &Path, flags: &ModelOptions, remarks: &mut Vec<crate::Message>) -> Result<Self> {
         let entries = std::fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
         let mut paths: Vec<std::path::PathBuf> = entries.in_file(folder)?;
         let hidden = |path: &Path| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
@@ -152,8 +152,8 @@ impl Suite {
             remarks.append(&mut source.remarks);
         }
         let absolute = folder.canonicalize().in_file(folder)?;
-        let name = crate::text::printable(&absolute.file_name().unwrap_or("suite".as_ref()).to_string_lossy());
-        let mut suite = Self::new(name, instances).map_err(|cause| Error::file(folder, cause))?;
+        let name = crate::support::text::printable(&absolute.file_name().unwrap_or("suite".as_ref()).to_string_lossy());
+        let mut suite = Self::new(name, instances).in_file(folder)?;
         suite.references.extend(References::read(folder)?, &suite.instances).in_file(&folder.join(references::FILE))?;
         Ok(suite)
     }

@@ -5,10 +5,10 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::cost::improves;
-use crate::error::{Error, InFile, Result, bail};
 use crate::exact::Proof;
 use crate::problem::Instance;
-use crate::{files, versioned};
+use crate::support::error::{Error, InFile, Result, bail};
+use crate::support::{files, versioned};
 
 pub(super) const FILE: &str = "references.json";
 

@@ -9,10 +9,11 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::record::Record;
-use crate::error::{Error, Result, bail};
 use crate::problem::{Gamma, Instance, Model, Pattern, check_name, pair_index};
 use crate::search::Trace;
-use crate::text::quoted;
+use crate::support::control::Control;
+use crate::support::error::{Error, Result, bail};
+use crate::support::text::quoted;
 use process::Ending;
 
 /// Without `--time-limit`, so that a hang can never hold up an experiment.
@@ -86,14 +87,15 @@ impl Answers {
 }
 
 impl External {
-    pub(super) fn run(&self, instance: &Instance, seed: u64, time: Option<Duration>) -> Record {
+    pub(super) fn run(&self, instance: &Instance, seed: u64, time: Option<Duration>, control: &Control) -> Record {
         let time = time.unwrap_or(DEFAULT_TIME);
         let mut answers = Answers::default();
         let input = format!("{}\n", request(instance, seed, time));
-        let (ending, errors) = match process::run(&self.command, input, time, |line| answers.take(instance, line)) {
-            Ok(finished) => finished,
-            Err(cause) => return Record::failed("crash", format!("it could not be started: {cause}")),
-        };
+        let (ending, errors) =
+            match process::run(&self.command, input, time, control, |line| answers.take(instance, line)) {
+                Ok(finished) => finished,
+                Err(cause) => return Record::failed("crash", format!("it could not be started: {cause}")),
+            };
         let stopped = match &ending {
             Ending::Exited(status) if status.success() => None,
             Ending::Exited(status) => Some(("crash", format!("it ended with {status}"))),

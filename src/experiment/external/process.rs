@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use crate::interrupt;
+use crate::support::control::Control;
 
 pub(super) const MOST_OUTPUT: usize = 64 << 20;
 /// Far longer than any pattern.
@@ -28,6 +28,7 @@ pub(super) fn run(
     command: &str,
     input: String,
     time: Duration,
+    control: &Control,
     mut on_line: impl FnMut(&str),
 ) -> io::Result<(Ending, String)> {
     let mut group = Group::start(command)?;
@@ -59,7 +60,7 @@ pub(super) fn run(
         if let Some(status) = group.program.try_wait()? {
             break Ending::Exited(status);
         }
-        if Instant::now() >= deadline || interrupt::raised() {
+        if Instant::now() >= deadline || control.is_cancelled() {
             break Ending::TimeUp;
         }
         if printed > MOST_OUTPUT {

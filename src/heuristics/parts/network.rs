@@ -4,7 +4,7 @@
 //! that link. Each trip keeps a list of these, redone only when a removal can have changed it.
 
 use super::links::{Link, whole_trips};
-use crate::simd::vectorised;
+use crate::support::simd::vectorised;
 use crate::{Instance, Stops};
 
 /// More links than any chain has.

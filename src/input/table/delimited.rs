@@ -1,7 +1,7 @@
 //! Text tables: commas, semicolons, tabs, bars or spaces between the cells.
 
 use super::grid::Grid;
-use crate::error::{Error, Result, bail};
+use crate::support::error::{Error, Result, bail};
 
 pub(super) fn read(text: &str) -> Result<Grid> {
     // Excel's own way of naming the separator.

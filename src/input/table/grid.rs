@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use crate::error::{Result, bail};
 use crate::input::names::is_blank;
+use crate::support::error::{Result, bail};
 
 const MOST_ROWS: usize = 5_000_000;
 const MOST_CELLS: usize = 25_000_000;

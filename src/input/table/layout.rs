@@ -8,8 +8,8 @@ use super::TableOptions;
 use super::grid::{Cell, Grid, Row};
 use super::list;
 use super::numbers::{is_dash, is_number};
-use crate::error::{Result, bail};
 use crate::input::names::key;
+use crate::support::error::{Result, bail};
 
 /// How far down a header is looked for.
 pub(super) const TOP_ROWS: usize = 60;

@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 
 use super::Flows;
-use crate::error::{Result, bail};
 use crate::input::names::key;
 use crate::problem::{Demand, MAX_STATIONS, pairs};
-use crate::text::{count, nearest, number, quoted, some_of, suggestion};
+use crate::support::error::{Result, bail};
+use crate::support::text::{count, nearest, number, quoted, some_of, suggestion};
 
 /// Names off the line are compared with those on it, up to this many.
 const MOST_COMPARED: usize = 2000;

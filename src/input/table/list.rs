@@ -6,9 +6,9 @@ use super::grid::{Cell, Grid, Row};
 use super::layout::TOP_ROWS;
 use super::numbers::{Decimal, is_dash, is_number};
 use super::{Flows, TableOptions};
-use crate::error::{Result, bail};
 use crate::input::names::{is_total, key, tidy};
-use crate::text::{count, quoted, some_of, suggestion};
+use crate::support::error::{Result, bail};
+use crate::support::text::{count, quoted, some_of, suggestion};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Role {

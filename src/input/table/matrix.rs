@@ -6,9 +6,9 @@ use super::grid::{Cell, Grid, Row};
 use super::layout::Frame;
 use super::numbers::{Decimal, is_dash, is_number};
 use super::{Flows, TableOptions};
-use crate::error::{Result, bail};
 use crate::input::names::{is_total, key, tidy};
-use crate::text::{quoted, some_of, suggestion};
+use crate::support::error::{Result, bail};
+use crate::support::text::{quoted, some_of, suggestion};
 
 /// A row or a column that holds trips.
 struct Line {

@@ -17,22 +17,38 @@ use std::path::Path;
 pub(crate) use numbers::Decimal;
 
 use super::decode::{decode, read_bytes};
-use crate::error::{Error, InFile, Result, bail};
 use crate::problem::Demand;
+use crate::support::error::{Error, InFile, Result, bail};
 use grid::Grid;
 use layout::Layout;
 
 const MOST_MEGABYTES: u64 = 256;
 
 /// What the user says about a table.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug, Default, serde::Deserialize)]
+#[serde(default, deny_unknown_fields)]
 pub(crate) struct TableOptions {
+    #[serde(skip)]
     pub stations: Vec<String>,
     pub sheet: Option<String>,
     pub encoding: Option<String>,
     pub decimal: Option<Decimal>,
     /// A long list's origin, destination and trips, by heading or number.
+    #[serde(deserialize_with = "super::names::deserialize_names")]
     pub columns: Vec<String>,
+}
+
+impl TableOptions {
+    /// These options, with those of an instance's `[table]` where they are silent.
+    pub(crate) fn or(self, file: Self) -> Self {
+        Self {
+            stations: self.stations,
+            sheet: self.sheet.or(file.sheet),
+            encoding: self.encoding.or(file.encoding),
+            decimal: self.decimal.or(file.decimal),
+            columns: if self.columns.is_empty() { file.columns } else { self.columns },
+        }
+    }
 }
 
 /// A table's trips, before a line is picked from it.
@@ -58,7 +74,7 @@ impl Flows {
 }
 
 /// The line's demand, and remarks on what was read.
-pub(super) fn read(path: &Path, options: &TableOptions) -> Result<(Demand, Vec<String>)> {
+pub(super) fn read(path: &Path, options: &TableOptions) -> Result<(Demand, Vec<crate::Message>)> {
     if !options.stations.is_empty() {
         Demand::check_stations(&options.stations).map_err(|cause| Error::Invalid(format!("--stations: {cause}")))?;
     }
@@ -76,11 +92,11 @@ pub(super) fn read(path: &Path, options: &TableOptions) -> Result<(Demand, Vec<S
         line::pick(flows, &options.stations)
     };
     // The wrong sheet or encoding may be the cause, so an error says which were used.
-    let with_remarks = |cause: Error| remarks.iter().fold(cause.to_string(), |all, remark| format!("{all} ({remark})"));
+    let with_remarks = |cause: Error| remarks.iter().fold(cause, |error, remark| error.adding(format!(" ({remark})")));
     let (demand, about_line) = read_line().map_err(with_remarks).in_file(path)?;
     remarks.splice(0..0, about_line);
     remarks[0] = format!("read {}: {}", path.display(), remarks[0]);
-    Ok((demand, remarks))
+    Ok((demand, remarks.into_iter().map(Into::into).collect()))
 }
 
 fn to_grid(path: &Path, bytes: Vec<u8>, options: &TableOptions) -> Result<(Grid, Vec<String>)> {

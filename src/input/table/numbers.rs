@@ -5,8 +5,8 @@ use std::borrow::Cow;
 use unicode_normalization::UnicodeNormalization;
 
 use super::grid::Cell;
-use crate::error::{Result, bail};
-use crate::text::quoted;
+use crate::support::error::{Result, bail};
+use crate::support::text::quoted;
 
 /// The mark before the decimals.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum, serde::Deserialize)]

@@ -5,9 +5,9 @@ use std::io::Cursor;
 use calamine::{Data, Reader, SheetType, SheetVisible, Sheets};
 
 use super::grid::Grid;
-use crate::error::{Error, Result, bail};
 use crate::input::names::key;
-use crate::text::{quoted, some_of, suggestion};
+use crate::support::error::{Error, Result, bail};
+use crate::support::text::{quoted, some_of, suggestion};
 
 /// By content, since files are often saved under the wrong extension.
 pub(super) fn is_workbook(bytes: &[u8]) -> bool {
@@ -21,7 +21,8 @@ fn damaged(cause: impl std::fmt::Display) -> Error {
 /// The named sheet, or else the first visible one that holds a table, with a remark on which it was.
 pub(super) fn read(bytes: &[u8], wanted: Option<&str>) -> Result<(Grid, Vec<String>)> {
     // The reader trusts some of a file's offsets.
-    crate::guard::catch(|| read_sheet(bytes, wanted)).unwrap_or_else(|_| Err(damaged("its records are inconsistent")))
+    crate::support::guard::catch(|| read_sheet(bytes, wanted))
+        .unwrap_or_else(|_| Err(damaged("its records are inconsistent")))
 }
 
 fn read_sheet(bytes: &[u8], wanted: Option<&str>) -> Result<(Grid, Vec<String>)> {

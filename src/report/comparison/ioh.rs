@@ -7,10 +7,10 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::error::{InFile, Result};
 use crate::experiment::{Results, Run};
-use crate::files::slug;
 use crate::report::table::exact;
+use crate::support::error::{InFile, Result};
+use crate::support::files::slug;
 
 /// The parts that grow with the runs are structs, since a [`Value`] allocates for each key.
 #[derive(Serialize)]

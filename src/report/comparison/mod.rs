@@ -16,9 +16,9 @@ pub(crate) use verdict::incomplete;
 
 use super::plots::{Data, Plot, distribution, ranks, trends};
 use super::table::markdown_text;
-use crate::error::Result;
 use crate::experiment::{Analysis, Results};
-use crate::{files, versioned};
+use crate::support::error::Result;
+use crate::support::{files, versioned};
 
 /// The plots that need only `runs.csv`.
 const PLOTS: [fn(Data) -> Plot; 7] = [

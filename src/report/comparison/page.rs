@@ -6,7 +6,7 @@ use super::{tables, verdict};
 use crate::experiment::{Results, Run};
 use crate::report::page::{self, embedded_json};
 use crate::report::plots::{Data, Plot};
-use crate::text::{fixed, number};
+use crate::support::text::{fixed, number};
 
 pub(super) fn render(data: Data, plots: Vec<Plot>) -> String {
     let tables: Vec<_> = tables::overview(data).into_iter().chain(tables::details(data)).collect();

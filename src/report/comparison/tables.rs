@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use crate::experiment::{ALPHA, Problem, Ranking, Results, mean};
 use crate::report::plots::Data;
 use crate::report::table::{Table, cell};
-use crate::text::{clip, count, number};
+use crate::support::text::{clip, count, number};
 
 /// Table 1 of Nagai and Ieda: mean, sd and optima found.
 const PAPER: [(&str, [&str; 3]); 4] = [

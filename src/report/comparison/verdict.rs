@@ -3,7 +3,7 @@
 use super::tables::p_value;
 use crate::experiment::{ALPHA, Results};
 use crate::report::plots::Data;
-use crate::text::{count, fixed, number, some_of};
+use crate::support::text::{count, fixed, number, some_of};
 
 pub(super) fn verdict(data: Data) -> Vec<String> {
     let (analysis, labels) = (data.analysis, data.results.labels());

@@ -11,7 +11,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::Plot;
 use super::palette::{self, GRID, INK, MUTED, Style};
-use crate::text::{clip, number};
+use crate::support::text::{clip, number};
 
 pub(super) const WIDTH: f64 = 1400.0;
 pub(super) const FONT: f64 = 22.0;

@@ -6,7 +6,7 @@ use super::canvas::{FONT, Frame, HPos, Scale, TOP, WIDTH, label_width, plot};
 use super::palette::{INK, MUTED, WHITE, style};
 use super::{Data, Plot};
 use crate::experiment::{mean, quantile};
-use crate::rng::Rng;
+use crate::support::rng::Rng;
 
 /// More points than this in a row would be a blot.
 const MOST_POINTS: usize = 200;

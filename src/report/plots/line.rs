@@ -8,7 +8,7 @@ use super::palette::{INK, MUTED, WHITE, style};
 use crate::plan::{Rates, Study};
 use crate::problem::Pattern;
 use crate::report::study::{baseline_name, cautions};
-use crate::text::fixed;
+use crate::support::text::fixed;
 
 const ROW: f64 = 34.0;
 const STRIPE: plotters::style::RGBColor = plotters::style::RGBColor(244, 244, 244);

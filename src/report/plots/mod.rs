@@ -10,9 +10,9 @@ pub(super) mod trends;
 
 use std::path::Path;
 
-use crate::error::Result;
 use crate::experiment::{Analysis, Results};
-use crate::files;
+use crate::support::error::Result;
+use crate::support::files;
 
 #[derive(serde::Serialize)]
 pub(super) struct Plot {

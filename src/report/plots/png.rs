@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg::{FontdbResolver, Options, Resolvers, Tree, fontdb::Database};
 
-use crate::error::{Error, Result, bail};
+use crate::support::error::{Error, Result, bail};
 
 static BUILT_IN: LazyLock<Database> = LazyLock::new(|| fonts(false));
 /// For scripts that the built-in font lacks, such as Japanese.

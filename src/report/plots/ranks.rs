@@ -6,7 +6,7 @@ use super::canvas::{FONT, HPos, Scale, TOP, WIDTH, label_width, plot, short};
 use super::palette::{GRID, INK, MUTED, WHITE, shade, style};
 use super::{Data, Plot};
 use crate::experiment::{ALPHA, mean};
-use crate::text::{count, fixed};
+use crate::support::text::{count, fixed};
 
 /// Demšar's diagram, with the groups taken from the pairwise tests and not from a fixed critical distance,
 /// which would depend on what other heuristics were entered.

@@ -8,10 +8,10 @@ use serde_json::json;
 
 use super::plots::line;
 use super::{page, stop_chart};
-use crate::error::Result;
-use crate::files;
 use crate::plan::Study;
-use crate::text::{fixed, some_of};
+use crate::support::error::Result;
+use crate::support::files;
+use crate::support::text::{fixed, some_of};
 
 pub(crate) const FILES: [&str; 7] =
     ["plan.html", "plan.csv", "stations.csv", "sensitivity.csv", "stop-chart.svg", "stop-chart.png", "fairness.svg"];

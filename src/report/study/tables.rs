@@ -4,7 +4,7 @@ use super::baseline_name;
 use crate::plan::{Proposal, Rates, Study};
 use crate::problem::Pattern;
 use crate::report::table::{Table, cell, exact};
-use crate::text::count;
+use crate::support::text::count;
 
 pub(super) fn all(study: &Study) -> Vec<Table> {
     [gains(study), all_stop_cost(study), stations(study), sensitivity(study)]

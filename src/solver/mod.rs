@@ -2,14 +2,15 @@
 
 use std::time::Duration;
 
-use crate::digest::Digest;
-use crate::error::{Error, Result, bail};
 use crate::exact::{self, Proof};
 use crate::heuristics::{BEST, Entrant, Registry};
-use crate::meter::Meter;
 use crate::problem::{Instance, Model, Pattern};
 use crate::search::{Budget, ONE_PROBLEM_EFFORT};
-use crate::text::{quoted, suggestion};
+use crate::support::control::Control;
+use crate::support::digest::Digest;
+use crate::support::error::{Error, Result, bail};
+use crate::support::meter::Meter;
+use crate::support::text::{quoted, suggestion};
 
 /// A method with its settings.
 ///
@@ -109,28 +110,31 @@ impl Solver {
 
     /// Solves a problem. An exact method returns [`Error::OutOfReach`] at once for one that it cannot do.
     pub fn solve(&self, instance: &Instance) -> Result<Solution> {
-        self.solve_watched(instance, &|_, _| ())
+        self.solve_with(instance, &Control::new()).map_err(Error::as_released)
     }
 
-    /// `watch` sees an exact method's best score and lower bound as they close.
-    pub(crate) fn solve_watched(&self, instance: &Instance, watch: &(dyn Fn(f64, f64) + Sync)) -> Result<Solution> {
+    /// Solves a problem under a [`Control`]. If that is cancelled, it returns its best pattern so far.
+    pub fn solve_with(&self, instance: &Instance, control: &Control) -> Result<Solution> {
         match &self.method {
             Method::Exact(method) => {
-                let meter = Meter::new(u64::MAX, self.budget.time, 1000);
-                let Proof { pattern, z, lower_bound, proven } = method.prove(instance, self.seed, meter, watch)?;
+                let meter = Meter::new(u64::MAX, self.budget.time, 1000).under(control);
+                let Proof { pattern, z, lower_bound, proven } = method.prove(instance, self.seed, meter)?;
                 Ok(Solution { pattern, z, proven, lower_bound: Some(lower_bound), cut_short: !proven })
             }
             Method::Heuristic(entrant) if self.paired && self.is_best() => {
                 // Both meters start now, so that on one thread the time limit is not spent twice.
-                let meter = self.budget.meter(instance, false);
+                let meter = self.budget.meter(instance, false).under(control);
                 let run = |seed| heuristic(entrant, instance, seed, meter.clone());
                 let (a, b) = rayon::join(|| run(self.seed), || run(Digest::default().whole(self.seed).seed()));
                 let (a, b) = (a?, b?);
                 Ok(if b.z < a.z { b } else { a })
             }
-            Method::Heuristic(entrant) => {
-                heuristic(entrant, instance, self.seed, self.budget.meter(instance, entrant.heuristic.ends_by_itself()))
-            }
+            Method::Heuristic(entrant) => heuristic(
+                entrant,
+                instance,
+                self.seed,
+                self.budget.meter(instance, entrant.heuristic.ends_by_itself()).under(control),
+            ),
         }
     }
 }
@@ -143,17 +147,12 @@ fn heuristic(entrant: &Entrant, instance: &Instance, seed: u64, meter: Meter) ->
 }
 
 /// A proof within `time`; failing that, the bound reached and the best pattern from as much time again.
-pub(crate) fn best_effort(
-    instance: &Instance,
-    seed: u64,
-    time: Duration,
-    watch: &(dyn Fn(f64, f64) + Sync),
-) -> Result<Proof> {
-    let proof = exact::Method::Fastest.prove(instance, seed, Meter::new(u64::MAX, Some(time), 1000), watch)?;
+pub(crate) fn best_effort(instance: &Instance, seed: u64, time: Duration, control: &Control) -> Result<Proof> {
+    let proof = exact::Method::Fastest.prove(instance, seed, Meter::new(u64::MAX, Some(time), 1000).under(control))?;
     if proof.proven {
         return Ok(proof);
     }
     let Solution { pattern, z, .. } =
-        Solver::new(&Registry::default(), "best")?.seed(seed).time_limit(time).solve(instance)?;
+        Solver::new(&Registry::default(), "best")?.seed(seed).time_limit(time).solve_with(instance, control)?;
     Ok(if z < proof.z { Proof { pattern, z, ..proof } } else { proof })
 }

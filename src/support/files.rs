@@ -3,20 +3,24 @@
 use std::io::Write;
 use std::path::Path;
 
-use crate::error::{Error, Result};
+use super::error::{Cause, Error, Result};
+use super::message::Setting;
 
 fn unwritable(path: &Path) -> impl Fn(std::io::Error) -> Error {
-    move |cause| Error::file(path, format!("cannot be written: {}", cause.kind()))
+    move |cause| Error::file(path, Cause::Io(cause.kind()), format!("cannot be written: {}", cause.kind()))
 }
 
 /// Creates a folder and proves that these files can be written in it, before any work is done.
 pub(crate) fn prepare_folder(folder: &Path, files: &[&str]) -> Result<()> {
-    let refuse = |cause: &dyn std::fmt::Display| {
-        Error::file(folder, format!("cannot write to this folder ({cause}); choose another with --out"))
+    let refuse = |kind, cause: &dyn std::fmt::Display| {
+        let advice = format!("choose another with {}", Setting("out"));
+        Error::file(folder, Cause::Io(kind), format!("cannot write to this folder ({cause}); {advice}"))
     };
-    std::fs::create_dir_all(folder).and_then(|()| tempfile::tempfile_in(folder)).map_err(|cause| refuse(&cause))?;
+    std::fs::create_dir_all(folder)
+        .and_then(|()| tempfile::tempfile_in(folder))
+        .map_err(|cause| refuse(cause.kind(), &cause))?;
     match files.iter().find(|name| folder.join(name).is_dir()) {
-        Some(name) => Err(refuse(&format!("{name} in it is a folder"))),
+        Some(name) => Err(refuse(std::io::ErrorKind::IsADirectory, &format!("{name} in it is a folder"))),
         None => Ok(()),
     }
 }

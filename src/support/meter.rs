@@ -1,8 +1,8 @@
-//! Counts work against a limit, a deadline and Ctrl-C.
+//! Counts work against a limit, a deadline and cancelling.
 
 use std::time::{Duration, Instant};
 
-use crate::interrupt;
+use super::control::Control;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Meter {
@@ -15,12 +15,32 @@ pub(crate) struct Meter {
     next_look: u64,
     time_used: f64,
     exhausted: bool,
+    control: Control,
 }
 
 impl Meter {
     pub fn new(limit: u64, time: Option<Duration>, stride: u64) -> Self {
         let started = Instant::now();
-        Self { spent: 0, limit, started, time, stride, next_look: 0, time_used: 0.0, exhausted: limit == 0 }
+        Self {
+            spent: 0,
+            limit,
+            started,
+            time,
+            stride,
+            next_look: 0,
+            time_used: 0.0,
+            exhausted: limit == 0,
+            control: Control::new(),
+        }
+    }
+
+    /// The same meter, which also ends when `control` is cancelled.
+    pub fn under(self, control: &Control) -> Self {
+        Self { control: control.clone(), ..self }
+    }
+
+    pub fn control(&self) -> &Control {
+        &self.control
     }
 
     /// The same limit on work, with a deadline.
@@ -41,14 +61,14 @@ impl Meter {
         }
     }
 
-    /// Reads the clock and the interrupt flag now.
+    /// Reads the clock and the handle now.
     #[cold]
     pub fn look(&mut self) {
         self.next_look = self.spent.saturating_add(self.stride).min(self.limit);
         if let Some(time) = self.time {
             self.time_used = self.started.elapsed().as_secs_f64() / time.as_secs_f64().max(1e-9);
         }
-        self.exhausted = self.spent >= self.limit || self.time_used >= 1.0 || interrupt::raised();
+        self.exhausted = self.spent >= self.limit || self.time_used >= 1.0 || self.control.is_cancelled();
     }
 
     pub fn exhausted(&self) -> bool {

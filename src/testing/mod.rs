@@ -65,7 +65,12 @@ impl Case {
 
 /// The pattern of a built-in heuristic.
 pub(crate) fn run(name: &str, case: &Case) -> Pattern {
-    Registry::default().entrant(name).unwrap().run(&case.instance, case.seed, Budget::default()).pattern.unwrap()
+    Registry::default()
+        .entrant(name)
+        .unwrap()
+        .run(&case.instance, case.seed, Budget::default(), &crate::Control::new())
+        .pattern
+        .unwrap()
 }
 
 #[track_caller]

@@ -1,9 +1,9 @@
 use serde_json::{Value, json};
 
 use super::{console, flags};
-use crate::cost::score;
+use crate::cost::total_cost;
 use crate::input::Source;
-use crate::problem::{Model, Pattern, Stops};
+use crate::problem::Pattern;
 use crate::report::stop_chart;
 use crate::support::error::{InFile, Result};
 use crate::support::text::{count, fixed, number};
@@ -38,12 +38,8 @@ pub(super) fn run(args: Args) -> Result<()> {
 /// Prints a pattern with its score: added to `json` if that is given, else as a chart followed by `facts`.
 pub(super) fn show(source: &Source, pattern: &Pattern, json: Option<Value>, facts: &[(&str, String)]) -> Result<()> {
     let (demand, model) = (&source.demand, source.model.model()?);
-    let (z, stations) = (score(demand, &model, pattern)?, demand.stations());
-    let slowest = match model {
-        Model::StopCount => Pattern::new(stations.len(), vec![Stops::before(stations.len())]),
-        Model::Passenger(_) => pattern.stopping_everywhere(),
-    };
-    let z_max = score(demand, &model, &slowest)?;
+    let (z, stations) = (total_cost(demand, &model, pattern)?, demand.stations());
+    let z_max = total_cost(demand, &model, &model.slowest(pattern))?;
     if let Some(mut json) = json {
         (json["z"], json["z_max"], json["pattern"]) = (json!(z), json!(z_max), json!(pattern.strings()));
         (json["stations"], json["model"]) = (json!(stations), json!(model.label()));
@@ -52,7 +48,7 @@ pub(super) fn show(source: &Source, pattern: &Pattern, json: Option<Value>, fact
         }
         return console::print(format!("{json}\n"));
     }
-    let unit = if model == Model::StopCount { "passenger-stops" } else { "passenger-minutes" };
+    let unit = model.unit();
     let change = if z_max > 0.0 {
         format!("; this pattern saves {}%", fixed(100.0 * (1.0 - z / z_max), 1))
     } else {

@@ -1,29 +1,23 @@
-//! What a pattern costs: the plain definitions, and the fast evaluation that searches use.
+//! What a pattern costs.
+//!
+//! Each objective has a folder, with its plain definition beside its fast version. `objective.rs` is the one
+//! place that tells them apart. Every reported score comes from [`score`]; searches use the [`Evaluator`].
 
-mod estimate;
+mod compare;
 mod evaluator;
-mod kernels;
+mod objective;
 mod passenger;
-mod plain;
-mod response;
 mod rows;
-mod station;
+mod score;
+mod stop_count;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use compare::{improves, index};
 pub(crate) use evaluator::Evaluator;
-pub use plain::score;
-pub(crate) use plain::{index, pair_costs, stop_count};
-pub(crate) use response::Response;
-
-/// Scores closer than this share of their size count as equal. It is far above the rounding of a sum
-/// over all pairs, so the order of that sum never decides a move.
-const TOLERANCE: f64 = 1e-11;
-
-/// Whether `z` is lower than `than` by more than rounding.
-pub(crate) fn improves(z: f64, than: f64) -> bool {
-    z < than * (1.0 - TOLERANCE)
-}
-
-/// The most trains whose stops at a station can be scored in one call.
-pub const MAX_GROUP: usize = 10;
+#[allow(unused_imports, reason = "for the exact methods")]
+pub(crate) use passenger::{stop_losses, waiting_cost};
+pub use score::score;
+pub(crate) use score::{pair_costs, stop_count, total_cost};
+pub use stop_count::MAX_GROUP;
+pub(crate) use stop_count::Response;

@@ -1,6 +1,5 @@
-use super::passenger::{stop_losses, waiting_cost};
 use super::*;
-use crate::heuristics::parts::rules::{BestMoves, Ties};
+use crate::heuristics::parts::ties::{BestMoves, Ties};
 use crate::support::meter::Meter;
 use crate::testing::{Case, assert_close, cases};
 use crate::{Family, Instance, Model, Passenger, Pattern, Rng, Search};
@@ -123,7 +122,6 @@ fn the_index_is_undefined_where_nothing_can_be_gained() {
 /// The estimate's error on random moves, as shares of Z, in rising order.
 fn estimate_errors(instance: &Instance, seed: u64) -> Vec<f64> {
     let (mut evaluator, mut random) = (Evaluator::new(instance), Search::new(instance, seed));
-    assert!(evaluator.estimates());
     evaluator.try_move(random.random_pattern().trains().iter().copied().enumerate());
     let mut errors = Vec::new();
     for _ in 0..100 {
@@ -138,7 +136,7 @@ fn estimate_errors(instance: &Instance, seed: u64) -> Vec<f64> {
             moved.trains().iter().copied().enumerate().filter(|&(j, stops)| stops != evaluator.trains()[j]).collect();
         evaluator.set_trial(changes);
         let z = instance.z(&moved);
-        errors.push((evaluator.estimate_trial() - z).abs() / z.max(evaluator.z()));
+        errors.push((evaluator.estimate_trial().unwrap() - z).abs() / z.max(evaluator.z()));
         evaluator.score_trial();
     }
     errors.sort_by(f64::total_cmp);

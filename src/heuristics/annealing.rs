@@ -1,7 +1,11 @@
 //! Simulated annealing: one slow cooling over the whole budget.
 
-use super::parts::moves::Walk;
-use crate::{Heuristic, Parameter, Pattern, Search};
+use super::parts::walk::Walk;
+use crate::search::{Heuristic, Parameter, Search};
+use crate::problem::{Pattern};
+
+/// Few enough that the cooling is smooth, and enough that working out the temperature costs little.
+const STEPS_AT_A_TEMPERATURE: u64 = 64;
 
 pub struct Annealing;
 
@@ -27,7 +31,7 @@ impl Heuristic for Annealing {
         let ratio = search.number("cold") / search.number("hot");
         while !search.exhausted() {
             let temperature = hot * libm::pow(ratio, search.progress());
-            walk.cool(search, temperature, 1.0, 64);
+            walk.cool(search, temperature, 1.0, STEPS_AT_A_TEMPERATURE);
         }
         search.best()
     }

@@ -1,7 +1,13 @@
 //! Greedy construction, one train at a time.
 
-use super::parts::rules::{BestMoves, Ties};
-use crate::{Heuristic, Model, Parameter, Pattern, Search, Stops};
+use super::parts::ties::{BestMoves, Ties};
+use crate::search::{Heuristic, Parameter, Search};
+use crate::problem::{Pattern, Stops};
+
+/// The most choices for which a train's best stops are found exactly: by search, and by listing them all.
+/// Either takes about a millisecond there, and doubles with each further station.
+const MOST_SEARCHED: usize = 22;
+const MOST_LISTED: usize = 10;
 
 pub struct Greedy;
 
@@ -25,20 +31,19 @@ impl Heuristic for Greedy {
     fn run(&self, search: &mut Search) -> Pattern {
         let instance = search.instance();
         let ties = Ties::of(search);
-        let exact_up_to = if *instance.model() == Model::StopCount { 22 } else { 10 };
+        let most_choices = if search.searches_whole_trains() { MOST_SEARCHED } else { MOST_LISTED };
         for &train in instance.free_trains() {
-            let ends = instance.ends(train);
-            if instance.choices(train).len() <= exact_up_to {
-                let mut best = BestMoves::below(search.z());
-                search.try_train(train, ends, ends.span(), |stops, z| best.offer(stops, z));
+            let freedom = instance.freedom(train);
+            let mut best = BestMoves::below(search.z());
+            if freedom.choices().len() <= most_choices {
+                search.try_train(train, freedom.must, freedom.may, |stops, z| best.offer(stops, z));
                 make(search, train, best, ties);
             } else {
-                let mut best = BestMoves::below(search.z());
-                for start in [ends.span(), ends] {
+                for start in [freedom.may, freedom.must] {
                     descend(search, train, start, ties);
                     best.offer(search.stops(train), search.z());
                 }
-                let stops = best.choose(ties, search.rng()).unwrap_or(ends.span());
+                let stops = best.choose(ties, search.rng()).unwrap_or(freedom.may);
                 search.try_move(&[(train, stops)]);
                 search.accept();
             }

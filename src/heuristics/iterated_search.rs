@@ -3,26 +3,38 @@
 //! The first part of the budget fills the pool by short annealing runs from random starts. Then each
 //! round splices two members, or shakes one, and repairs the result at a low temperature. The pool
 //! shrinks as the budget runs out, so the last rounds go to the best patterns.
+//!
+//! The numbers below were tuned together on generated lines of 35 stations, other than the benchmark's.
 
-use super::parts::moves::Walk;
-use crate::cost::improves;
-use crate::{Heuristic, Instance, Pattern, Search, Stops};
+use super::parts::pool::Pool;
+use super::parts::walk::Walk;
+use crate::problem::{Instance, Pattern, Stops};
+use crate::search::{Heuristic, Search};
 
+/// The share of the budget that fills the pool. More gives more families to splice, and less time to splice them.
 const FILLING: f64 = 0.14;
-/// At first, patterns that differ in this share of their decisions count as one family.
+/// At first, patterns that differ in this share of their decisions count as one family. It falls to 0 by the end.
 const NEAR: f64 = 0.12;
+/// Beyond this size, comparing a newcomer with every member takes longer than its repair.
 const LARGEST_POOL: usize = 500;
-/// Temperatures, in the unit of [`Walk::scale`].
+/// The temperatures, in the unit of [`Walk::scale`], at which a run from a random start begins, at which a repair
+/// begins, and at which both end. A warmer repair forgets the splice that it should be mending.
 const HOT: f64 = 0.3;
 const WARM: f64 = 0.045;
 const COLD: f64 = 0.015;
-/// For the repair after one that only found a member again.
+/// A repair that only found a member again was too cold to leave it, so the next begins here.
 const STUCK: f64 = 0.6;
 /// Moves proposed for each stop-or-pass decision, from a random start and in a repair.
 const FIRST_STEPS: u64 = 35;
 const REPAIR_STEPS: u64 = 8;
-/// The stretches drawn for one splice.
+/// Of every `ROUNDS` rounds, so many step all trains and so many shake one member. The rest splice two.
+const ROUNDS: usize = 15;
+const STEPPING_ROUNDS: usize = 1;
+const SHAKING_ROUNDS: usize = 2;
+/// The stretches drawn for one splice, of which the best balanced is taken.
 const STRETCHES: usize = 8;
+/// One stretch in this many starts at the first station, which makes the splice a plain crossover.
+const STRETCHES_FOR_A_CROSSOVER: usize = 5;
 
 pub struct IteratedSearch;
 
@@ -39,7 +51,7 @@ impl Heuristic for IteratedSearch {
         let walk = Walk::new(search);
         let scale = walk.scale(search);
         let decisions = search.instance().decisions() as u64;
-        let mut pool: Vec<(f64, Pattern)> = Vec::new();
+        let mut pool = Pool::default();
         let (mut starts, mut was_new) = (0, true);
         while !search.exhausted() {
             if pool.len() < 2 || (search.progress() < FILLING && pool.len() < LARGEST_POOL) {
@@ -49,41 +61,32 @@ impl Heuristic for IteratedSearch {
                 walk.cool(search, HOT * scale, COLD / HOT, steps);
                 starts += 1;
             } else {
-                let [a, b] = [(); 2].map(|()| &pool[search.rng().below(pool.len())].1);
-                let child = match search.rng().below(15) {
-                    0 => step_all(search, a),
-                    3.. if a != b => splice(search, a, b),
-                    _ => shake(search, a),
-                };
+                let child = breed(search, &pool);
                 search.set(&child);
                 let warm = if was_new { WARM } else { STUCK };
                 walk.cool(search, warm * scale, COLD / warm, REPAIR_STEPS * decisions);
             }
-            was_new = admit(&mut pool, search, NEAR * decisions as f64 * (1.0 - search.progress()));
-            let share = ((1.0 - search.progress()) / (1.0 - FILLING)).min(1.0);
-            pool.truncate(((starts.min(LARGEST_POOL) as f64 * share) as usize).max(2));
+            let left = 1.0 - search.progress();
+            was_new = pool.offer(search.z(), search.pattern(), (NEAR * decisions as f64 * left) as usize);
+            let share_kept = (left / (1.0 - FILLING)).min(1.0);
+            pool.keep_best(((starts.min(LARGEST_POOL) as f64 * share_kept) as usize).max(2));
         }
         search.best()
     }
 }
 
-/// Adds the current pattern to the pool, which is sorted by Z. Of patterns that differ in no more than `near`
-/// stops only the best stays, so that one family cannot crowd out the rest. Returns whether it was new to the pool.
-fn admit(pool: &mut Vec<(f64, Pattern)>, search: &Search, near: f64) -> bool {
-    let (z, pattern) = (search.z(), search.pattern());
-    let is_near = |member: &Pattern| {
-        let nearest = |&train: &Stops| member.trains().iter().map(|&other| (train ^ other).len()).min().unwrap_or(0);
-        let mut left = near as usize;
-        pattern.trains().iter().all(|train| left.checked_sub(nearest(train)).inspect(|&rest| left = rest).is_some())
+/// A new pattern from one or two members of the pool.
+fn breed(search: &mut Search, pool: &Pool) -> Pattern {
+    let (a, b) = (pool.pick(search.rng()), pool.pick(search.rng()));
+    let round = search.rng().below(ROUNDS);
+    let child = if round < STEPPING_ROUNDS {
+        step_all(search, a)
+    } else if round < STEPPING_ROUNDS + SHAKING_ROUNDS || a == b {
+        shake(search, a)
+    } else {
+        splice(search, a, b)
     };
-    let place = pool.partition_point(|member| improves(member.0, z));
-    // An equal score is nearly always the same pattern with its trains in another order.
-    let is_new = pool.get(place).is_none_or(|member| improves(z, member.0));
-    if is_new && !pool[..place].iter().any(|member| is_near(&member.1)) {
-        pool.retain(|member| !is_near(&member.1));
-        pool.insert(place, (z, pattern));
-    }
-    is_new
+    search.with_required_stops(child)
 }
 
 /// `a`, with a stretch of the line taken from the most similar trains of `b`. It prefers a stretch that makes
@@ -93,7 +96,7 @@ fn splice(search: &mut Search, a: &Pattern, b: &Pattern) -> Pattern {
     let m = instance.stations();
     let b = aligned(instance, b, a);
     let draw = |_| {
-        let from = if search.rng().below(5) == 0 { 0 } else { search.rng().below(m) };
+        let from = if search.rng().below(STRETCHES_FOR_A_CROSSOVER) == 0 { 0 } else { search.rng().below(m) };
         Stops::before(from) ^ Stops::before(1 + search.rng().below(m - 1))
     };
     let upset = |&stretch: &Stops| {
@@ -104,6 +107,7 @@ fn splice(search: &mut Search, a: &Pattern, b: &Pattern) -> Pattern {
             outside += ((a ^ b) - stretch).len();
         }
         let novelty = inside.min(outside);
+        // In thousandths, since keys must be whole numbers.
         (novelty == 0, 1000 * imbalance / (novelty + 1))
     };
     let stretch = (0..STRETCHES).map(draw).min_by_key(upset).unwrap_or_default();
@@ -114,7 +118,7 @@ fn splice(search: &mut Search, a: &Pattern, b: &Pattern) -> Pattern {
 fn aligned(instance: &Instance, pattern: &Pattern, model: &Pattern) -> Vec<Stops> {
     let free = instance.free_trains();
     let pairs = free.iter().flat_map(|&place| free.iter().map(move |&train| (place, train)));
-    let mut pairs: Vec<(usize, usize)> = pairs.filter(|&(place, train)| instance.ends(place) == instance.ends(train)).collect();
+    let mut pairs: Vec<(usize, usize)> = pairs.filter(|&(place, train)| instance.freedom(place) == instance.freedom(train)).collect();
     pairs.sort_by_cached_key(|&(place, train)| (model.trains()[place] ^ pattern.trains()[train]).len());
     let mut trains = vec![Stops::default(); instance.trains()];
     let mut placed = vec![false; instance.trains()];
@@ -132,6 +136,7 @@ fn shake(search: &mut Search, pattern: &Pattern) -> Pattern {
     let m = instance.stations();
     let random = search.random_pattern();
     let from = search.rng().below(m);
+    // From one station before `from`, over up to a quarter of the line.
     let stretch = Stops::before(from + 2 + search.rng().below(m / 4 + 1)) - Stops::before(from.saturating_sub(1));
     let whole_train = (search.rng().below(2) == 0).then(|| search.rng().pick(instance.free_trains()));
     instance.pattern(|train| match whole_train {
@@ -153,7 +158,7 @@ fn step_all(search: &mut Search, pattern: &Pattern) -> Pattern {
         let (stops, choices) = (search.stops(train), search.choices(train));
         let options = if adding { choices - stops } else { choices & stops }.iter().map(|station| stops.toggled(station));
         let scored = options.map(|stops| (search.try_move(&[(train, stops)]), stops));
-        if let Some((_, best)) = scored.min_by(|a, b| a.0.total_cmp(&b.0)) {
+        if let Some((_, best)) = scored.filter(|(z, _)| z.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0)) {
             search.try_move(&[(train, best)]);
             search.accept();
         }

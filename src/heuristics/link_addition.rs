@@ -1,8 +1,13 @@
 //! The paper's third heuristic (section 4(2), ③).
 
 use super::parts::links::{Link, to_pattern, whole_trips};
-use super::parts::rules::Ties;
-use crate::{Heuristic, Instance, Parameter, Pattern, Search, Stops};
+use super::parts::ties::Ties;
+use crate::search::{Heuristic, Parameter, Search};
+use crate::problem::{Instance, Pattern, Rule, Stops};
+
+/// What a step costs, and each link that it looks at, in about nanoseconds. They only place the run on the axis of work.
+const STEP_COST: u64 = 100;
+const LINK_COST: u64 = 5;
 
 pub struct LinkAddition;
 
@@ -23,16 +28,20 @@ impl Heuristic for LinkAddition {
         true
     }
 
+    fn keeps(&self, _: &Rule) -> bool {
+        false
+    }
+
     fn run(&self, search: &mut Search) -> Pattern {
         let instance = search.instance();
         let ties = Ties::of(search);
-        let mut network = Network::new(instance);
+        let mut chains = Chains::new(instance);
         let (mut links, mut tied) = (Vec::new(), Vec::new());
         while !search.exhausted() {
             let (mut most, mut looked_at) = (0, 0);
             tied.clear();
-            for link in instance.free_trains().iter().flat_map(|&train| network.allowed(train)) {
-                let gain = network.gain(link);
+            for link in instance.free_trains().iter().flat_map(|&train| chains.allowed(train)) {
+                let gain = chains.gain(link);
                 if gain > most {
                     most = gain;
                     tied.clear();
@@ -45,16 +54,17 @@ impl Heuristic for LinkAddition {
             if tied.is_empty() {
                 break;
             }
-            search.spend_cost(100 + 5 * looked_at);
+            search.spend_cost(STEP_COST + LINK_COST * looked_at);
             let link = tied[ties.choose(tied.len(), search.rng())];
-            network.add(link);
+            chains.add(link);
             links.push(link);
         }
         to_pattern(instance, &links)
     }
 }
 
-struct Network {
+/// The links added so far, which share no track and so form chains along each train.
+struct Chains {
     m: usize,
     trips: Vec<u64>,
     /// The stops that each trip pays now.
@@ -66,14 +76,14 @@ struct Network {
     on: Vec<Vec<Option<usize>>>,
 }
 
-impl Network {
+impl Chains {
     fn new(instance: &Instance) -> Self {
         let (m, n) = (instance.stations(), instance.trains());
         Self {
             m,
             trips: whole_trips(instance),
             cost: (0..m * m).map(|cell| (cell % m).saturating_sub(cell / m + 1)).collect(),
-            open: (0..n).map(|train| instance.ends(train)).map(|ends| ends.span().toggled(ends.last())).collect(),
+            open: (0..n).map(|train| instance.freedom(train).may).map(|may| may.toggled(may.last())).collect(),
             back: vec![vec![None; m]; n],
             on: vec![vec![None; m]; n],
         }

@@ -1,9 +1,14 @@
 //! The paper's fourth heuristic (section 4(2), ④).
 
 use super::parts::links::{Link, to_pattern};
-use super::parts::network::Network;
-use super::parts::rules::Ties;
-use crate::{Heuristic, Parameter, Pattern, Search, Stops};
+use super::parts::overlapping_links::OverlappingLinks;
+use super::parts::ties::Ties;
+use crate::search::{Heuristic, Parameter, Search};
+use crate::problem::{Pattern, Rule, Stops};
+
+/// What a step costs, and each trip that it redoes, in about nanoseconds. They only place the run on the axis of work.
+const STEP_COST: u64 = 200;
+const TRIP_COST: u64 = 30;
 
 pub struct LinkRemoval;
 
@@ -24,14 +29,18 @@ impl Heuristic for LinkRemoval {
         true
     }
 
+    fn keeps(&self, _: &Rule) -> bool {
+        false
+    }
+
     fn run(&self, search: &mut Search) -> Pattern {
         let instance = search.instance();
         let ties = Ties::of(search);
-        let mut network = Network::complete(instance);
+        let mut network = OverlappingLinks::complete(instance);
         while !search.exhausted() {
             let Some(link) = network.cheapest_overlapping(|count| ties.choose(count, search.rng())) else { break };
             let trips_redone = network.remove(link);
-            search.spend_cost(200 + (instance.stations() * instance.trains()) as u64 + 30 * trips_redone);
+            search.spend_cost(STEP_COST + (instance.stations() * instance.trains()) as u64 + TRIP_COST * trips_redone);
         }
 
         // Links still overlap only if the budget ended first. The most useful are then kept.

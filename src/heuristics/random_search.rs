@@ -1,6 +1,7 @@
 //! The floor: what the budget buys with no idea at all.
 
-use crate::{Heuristic, Pattern, Search};
+use crate::search::{Heuristic, Search};
+use crate::problem::{Pattern};
 
 pub struct RandomSearch;
 

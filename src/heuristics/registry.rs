@@ -1,27 +1,21 @@
-//! Finding a heuristic by name, and running it under guard.
+//! Finding a heuristic by name.
 
 use std::sync::Arc;
 
-use super::{BEST, Heuristic, built_in};
-use crate::problem::{Instance, Pattern, check_name};
-use crate::search::{Budget, Search, Settings, Trace};
-use crate::support::control::Control;
-use crate::support::error::{Result, bail};
-use crate::support::guard;
-use crate::support::meter::Meter;
+use super::parts::entrant::Entrant;
+use crate::problem::check_name;
+use crate::search::{Heuristic, Settings};
+use crate::support::error::{Cause, Result, bail};
 use crate::support::text::{quoted, suggestion};
+
+/// The heuristic that the name `best` stands for.
+pub(crate) const BEST: &str = "iterated-search";
 
 /// The heuristics that can be named. The default holds the built-in ones.
 #[derive(Clone)]
 pub struct Registry {
     /// Each with its module's name, if it is built in.
-    heuristics: Vec<(Option<&'static str>, Arc<dyn Heuristic>)>,
-}
-
-impl Default for Registry {
-    fn default() -> Self {
-        Self { heuristics: built_in().into_iter().map(|(module, heuristic)| (Some(module), heuristic)).collect() }
-    }
+    pub(super) heuristics: Vec<(Option<&'static str>, Arc<dyn Heuristic>)>,
 }
 
 impl Registry {
@@ -57,7 +51,8 @@ impl Registry {
         let name = parts[0];
         let Some((module, heuristic)) = find(name).or_else(|| find(BEST).filter(|_| name == "best")) else {
             let near = suggestion(name, self.names().into_iter().chain(["best"]));
-            bail!("there is no heuristic {}{near}. Choose from {} or best", quoted(name), self.names().join(", "));
+            let cause = Cause::unknown(name, self.names().into_iter().chain(["best"]));
+            bail!(cause => "there is no heuristic {}{near}. Choose from {} or best", quoted(name), self.names().join(", "));
         };
         let label = parts.join(":");
         check_name("a heuristic", &label)?;
@@ -76,51 +71,4 @@ pub(crate) fn split_list(list: &str) -> Vec<String> {
         }
     }
     names
-}
-
-/// A heuristic with its parameters set.
-#[derive(Clone)]
-pub(crate) struct Entrant {
-    /// As the user wrote it.
-    pub label: String,
-    pub module: Option<&'static str>,
-    pub heuristic: Arc<dyn Heuristic>,
-    settings: Settings,
-}
-
-/// What a run returned, not yet checked.
-pub(crate) struct Attempt {
-    /// The pattern, or the panic's message.
-    pub pattern: Result<Pattern, String>,
-    pub work: u64,
-    /// It has an end of its own, and the budget came first.
-    pub cut_short: bool,
-    pub trace: Trace,
-}
-
-impl Entrant {
-    /// The name and the parameters that differ from their defaults: the same however it was written.
-    /// Seeds derive from this, so a heuristic that gains a parameter keeps its results.
-    pub fn identity(&self) -> String {
-        let mut parts = self.settings.assignments();
-        let defaults: Vec<String> =
-            self.heuristic.parameters().iter().map(|parameter| parameter.assignment()).collect();
-        parts.retain(|assignment| !defaults.contains(assignment));
-        parts.insert(0, self.heuristic.name().to_owned());
-        parts.join(":")
-    }
-
-    pub fn run(&self, instance: &Instance, seed: u64, budget: Budget, control: &Control) -> Attempt {
-        self.run_on(instance, seed, budget.meter(instance, self.heuristic.ends_by_itself()).under(control))
-    }
-
-    pub fn run_on(&self, instance: &Instance, seed: u64, meter: Meter) -> Attempt {
-        let mut search = Search::start(instance, seed, meter, self.settings.clone());
-        Attempt {
-            pattern: guard::catch(|| self.heuristic.run(&mut search)),
-            work: search.meter().spent(),
-            cut_short: self.heuristic.ends_by_itself() && search.exhausted(),
-            trace: search.into_trace(),
-        }
-    }
 }

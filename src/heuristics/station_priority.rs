@@ -1,7 +1,10 @@
 //! The paper's first heuristic, and its winner (section 4(2), ①).
 
-use super::parts::rules::{self, BestMoves, Ties};
-use crate::{Heuristic, MAX_GROUP, Parameter, Pattern, Search, Stops};
+use super::parts::start;
+use super::parts::ties::{BestMoves, Ties};
+use crate::search::{Heuristic, Parameter, Search};
+use crate::cost::{MAX_GROUP};
+use crate::problem::{Pattern, Stops};
 
 pub struct StationPriority;
 
@@ -15,7 +18,7 @@ impl Heuristic for StationPriority {
     }
 
     fn parameters(&self) -> Vec<Parameter> {
-        vec![rules::start_parameter(), Ties::parameter()]
+        vec![start::parameter(), Ties::parameter()]
     }
 
     fn ends_by_itself(&self) -> bool {
@@ -29,7 +32,7 @@ impl Heuristic for StationPriority {
         let ties = Ties::of(search);
         let mut scores = vec![0.0; 1 << instance.free_trains().len().min(MAX_GROUP)];
 
-        rules::start(search, |search| search.random_pattern());
+        start::set(search, |search| search.random_pattern());
         while !search.exhausted() {
             let mut best = BestMoves::below(search.z());
             for (station, trains) in through.iter().enumerate().filter(|(_, trains)| !trains.is_empty()) {

@@ -3,8 +3,10 @@
 //! The free trains are nested in the problem's order, fastest first. Where their ends differ, nesting
 //! holds on the stations that two trains share.
 
-use super::parts::rules::{self, BestMoves, Ties};
-use crate::{Heuristic, Parameter, Pattern, Search, Stops};
+use super::parts::start;
+use super::parts::ties::{BestMoves, Ties};
+use crate::search::{Heuristic, Parameter, Search};
+use crate::problem::{Pattern, Rule, Stops};
 
 pub struct TrainPriority;
 
@@ -18,17 +20,21 @@ impl Heuristic for TrainPriority {
     }
 
     fn parameters(&self) -> Vec<Parameter> {
-        vec![rules::start_parameter(), Ties::parameter()]
+        vec![start::parameter(), Ties::parameter()]
     }
 
     fn ends_by_itself(&self) -> bool {
         true
     }
 
+    fn keeps(&self, _: &Rule) -> bool {
+        false
+    }
+
     fn run(&self, search: &mut Search) -> Pattern {
         let free = search.instance().free_trains();
         let ties = Ties::of(search);
-        rules::start(search, random_nested);
+        start::set(search, random_nested);
         // A short train's end is a stop, so the slower trains through it must stop there too.
         for (rank, &train) in free.iter().enumerate() {
             let (must, _) = limits(search, rank);
@@ -64,10 +70,10 @@ fn random_nested(search: &mut Search) -> Pattern {
 /// Where the train of this rank must stop, and where it may.
 fn limits(search: &Search, rank: usize) -> (Stops, Stops) {
     let free = search.instance().free_trains();
-    let ends = search.instance().ends(free[rank]);
-    let must = free[..rank].iter().fold(ends, |must, &faster| must | search.stops(faster) & ends.span());
+    let own = search.instance().freedom(free[rank]);
+    let must = free[..rank].iter().fold(own.must, |must, &faster| must | search.stops(faster) & own.may);
     let passed = |slower: usize| search.stops(slower).span() - search.stops(slower);
-    (must, free[rank + 1..].iter().fold(ends.span(), |may, &slower| may - passed(slower)))
+    (must, free[rank + 1..].iter().fold(own.may, |may, &slower| may - passed(slower)))
 }
 
 #[cfg(test)]

@@ -22,7 +22,7 @@ impl ModelOptions {
         let model = Passenger::new(if let Gamma::Line(share) = gamma { share } else { 0.0 })?;
         let Passenger { cycle, stop_loss, overtake_loss, .. } = model;
         let model = if matches!(gamma, Gamma::Line(_)) { model } else { Passenger { gamma, ..model } };
-        model.with_times(
+        model.timed(
             self.cycle.unwrap_or(cycle),
             self.stop_loss.unwrap_or(stop_loss),
             self.overtake_loss.unwrap_or(overtake_loss),
@@ -99,7 +99,7 @@ impl Source {
 
     /// Replaces the number of trains. Today's pattern no longer applies if that changes it.
     pub fn set_trains(&mut self, trains: usize) -> Result<()> {
-        Instance::check_train_count(trains)?;
+        crate::problem::check_train_count(trains)?;
         if self.trains.is_some_and(|own| own != trains) {
             let whole = (0, self.demand.stations().len() - 1);
             if self.ends.iter().flatten().any(|&ends| ends != whole) {
@@ -165,7 +165,7 @@ impl Source {
                 (None, None) => bail!("a demand table does not say how many trains run; give --trains"),
             };
             (instance.family, instance.notes) = (self.family.clone(), self.notes.clone());
-            instance.with_model(self.model.model()?)
+            instance.under_model(self.model.model()?)
         };
         build().in_file(&self.path)
     }

@@ -10,7 +10,7 @@ use rayon::prelude::*;
 pub(crate) use fairness::Fairness;
 pub(crate) use rates::Rates;
 
-use crate::heuristics::parts::moves::polish;
+use crate::heuristics::parts::walk::polish;
 use crate::input::Source;
 use crate::problem::{Gamma, Instance, Model, Pattern};
 use crate::solver::{Solution, Solver};
@@ -117,7 +117,11 @@ fn share_findings(scenarios: &[(String, Instance)], solutions: &mut [Solution], 
     let improve = |(_, instance): &(String, Instance)| {
         let mut starts: Vec<&Pattern> = starts.iter().collect();
         starts.sort_by(|a, b| instance.z(a).total_cmp(&instance.z(b)));
-        starts.into_iter().take(4).map(|start| polish(instance, start)).collect::<Vec<_>>()
+        starts
+            .into_iter()
+            .take(4)
+            .map(|start| polish(&mut crate::search::Search::new(instance, 0), start))
+            .collect::<Vec<_>>()
     };
     let polished: Vec<Pattern> = scenarios.par_iter().flat_map_iter(improve).collect();
     for ((_, instance), solution) in scenarios.iter().zip(solutions) {

@@ -1,5 +1,8 @@
-use super::MAX_STATIONS;
-use crate::support::error::{Result, bail};
+//! Who travels where.
+
+use super::limits::{MAX_STATIONS, check_name};
+use super::pairs::{pair_index, pairs};
+use crate::support::error::{Error, Result, bail};
 use crate::support::text::quoted;
 
 /// A line's stations, in order, and the trips between each two with both directions added.
@@ -18,7 +21,10 @@ impl Demand {
     /// # Ok::<(), stopbench::Error>(())
     /// ```
     pub fn new(stations: impl IntoIterator<Item = impl Into<String>>, matrix: &[Vec<f64>]) -> Result<Self> {
-        let stations: Vec<String> = stations.into_iter().map(Into::into).collect();
+        Self::from_matrix(stations.into_iter().map(Into::into).collect(), matrix).map_err(Error::as_released)
+    }
+
+    fn from_matrix(stations: Vec<String>, matrix: &[Vec<f64>]) -> Result<Self> {
         Self::check_stations(&stations)?;
         let m = stations.len();
         if matrix.len() != m {
@@ -79,25 +85,4 @@ impl Demand {
     pub(crate) fn is_whole(&self) -> bool {
         self.trips.iter().all(|trips| trips.fract() == 0.0)
     }
-}
-
-/// Every pair of stations r < s, row by row. Values by pair are stored in this order throughout.
-pub(crate) fn pairs(stations: usize) -> impl Iterator<Item = (usize, usize)> {
-    (0..stations).flat_map(move |r| (r + 1..stations).map(move |s| (r, s)))
-}
-
-/// The position of r < s in [`pairs`].
-pub(crate) fn pair_index(stations: usize, r: usize, s: usize) -> usize {
-    r * (2 * stations - r - 1) / 2 + s - r - 1
-}
-
-/// Rejects names that no table or chart could show.
-pub(crate) fn check_name(what: &str, name: &str) -> Result<()> {
-    if name.trim().is_empty() {
-        bail!("{what} has an empty name");
-    }
-    if name.contains(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}')) {
-        bail!("the name of {what}, {}, holds a control character", quoted(name));
-    }
-    Ok(())
 }

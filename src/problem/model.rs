@@ -1,5 +1,8 @@
-use super::pairs;
-use crate::support::error::{Result, bail};
+//! The cost models' settings. What they mean is in `cost/objective.rs`.
+
+use super::pairs::pairs;
+use crate::support::error::{Error, Result, bail};
+use crate::support::message::Setting;
 
 /// What a pattern costs its travellers.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -28,6 +31,12 @@ pub struct Passenger {
     pub(crate) overtake_loss: f64,
 }
 
+/// Most timetables repeat every hour.
+pub(super) const CYCLE: f64 = 60.0;
+/// The paper says 4 to 5 minutes.
+pub(super) const STOP_LOSS: f64 = 4.5;
+/// The paper gives none. This is two headways of 2 minutes, less the 1 minute that the train stands anyway.
+const OVERTAKE_LOSS: f64 = 3.0;
 /// Times are minutes; anything longer than a week is a mistake of units.
 const LONGEST: f64 = 10_080.0;
 
@@ -35,14 +44,22 @@ impl Passenger {
     /// The model in which the share `gamma` of travellers turn up at random and the rest plan ahead.
     /// The cycle is 60 minutes, a stop costs 4.5 and being overtaken 3.
     pub fn new(gamma: f64) -> Result<Self> {
+        Self::for_line(gamma).map_err(Error::as_released)
+    }
+
+    fn for_line(gamma: f64) -> Result<Self> {
         if !(0.0..=1.0).contains(&gamma) {
             bail!("gamma is {gamma}; it is a share, from 0 to 1");
         }
-        Ok(Self { gamma: Gamma::Line(gamma + 0.0), cycle: 60.0, stop_loss: 4.5, overtake_loss: 3.0 })
+        Ok(Self { gamma: Gamma::Line(gamma + 0.0), cycle: CYCLE, stop_loss: STOP_LOSS, overtake_loss: OVERTAKE_LOSS })
     }
 
     /// The model with a gamma for each pair: a square matrix, symmetric or with one triangle all 0.
     pub fn by_pair(gamma: &[Vec<f64>]) -> Result<Self> {
+        Self::from_matrix(gamma).map_err(Error::as_released)
+    }
+
+    fn from_matrix(gamma: &[Vec<f64>]) -> Result<Self> {
         let m = gamma.len();
         for (r, row) in (1..).zip(gamma) {
             if row.len() != m {
@@ -62,16 +79,13 @@ impl Passenger {
 
     /// Sets the cycle, the loss at a stop and the loss when overtaken, in minutes.
     pub fn with_times(self, cycle: f64, stop_loss: f64, overtake_loss: f64) -> Result<Self> {
-        let times = [
-            ("cycle (--cycle)", cycle, 0.001),
-            ("stop loss (--stop-loss)", stop_loss, 0.0),
-            ("overtake loss (--overtake-loss)", overtake_loss, 0.0),
-        ];
-        for (name, minutes, least) in times {
-            if !(least..=LONGEST).contains(&minutes) {
-                bail!("the {name} is {minutes}; it must be from {least} to {LONGEST} minutes");
-            }
-        }
+        self.timed(cycle, stop_loss, overtake_loss).map_err(Error::as_released)
+    }
+
+    pub(crate) fn timed(self, cycle: f64, stop_loss: f64, overtake_loss: f64) -> Result<Self> {
+        check_minutes("cycle", cycle, 0.001)?;
+        check_minutes("stop_loss", stop_loss, 0.0)?;
+        check_minutes("overtake_loss", overtake_loss, 0.0)?;
         Ok(Self { cycle, stop_loss, overtake_loss, ..self })
     }
 
@@ -97,31 +111,11 @@ impl Passenger {
     }
 }
 
-impl Model {
-    /// Checks that the settings fit a line and its trains.
-    pub(crate) fn check(&self, stations: usize, trains: usize) -> Result<()> {
-        let Self::Passenger(model) = self else { return Ok(()) };
-        if matches!(&model.gamma, Gamma::ByPair(shares) if shares.len() != stations * (stations - 1) / 2) {
-            bail!("the gamma matrix needs a row and a column for each of the {stations} stations");
-        }
-        let others = trains - 1;
-        if model.cycle <= model.overtake_loss * others as f64 {
-            bail!(
-                "with {trains} trains the cycle ({} min) must exceed {others} times the overtake loss ({} min); \
-                 raise --cycle or lower --overtake-loss",
-                model.cycle,
-                model.overtake_loss
-            );
-        }
-        Ok(())
+/// Checks the time that the setting with this key gives.
+pub(super) fn check_minutes(key: &'static str, minutes: f64, least: f64) -> Result<()> {
+    if !(least..=LONGEST).contains(&minutes) {
+        let name = key.replace('_', " ");
+        bail!("the {name} ({}) is {minutes}; it must be from {least} to {LONGEST} minutes", Setting(key));
     }
-
-    pub(crate) fn label(&self) -> String {
-        match self {
-            Self::StopCount => "stop-count model".to_owned(),
-            Self::Passenger(model) => {
-                format!("passenger model, gamma {}, {}", model.gamma_label(), model.times_label())
-            }
-        }
-    }
+    Ok(())
 }

@@ -1,7 +1,10 @@
+//! Every train's stops.
+
 use std::fmt;
 use std::str::FromStr;
 
-use super::{MAX_STATIONS, MAX_TRAINS, Stops};
+use super::limits::{MAX_STATIONS, MAX_TRAINS};
+use super::stops::Stops;
 use crate::support::error::{Error, Result, bail};
 use crate::support::text::{count, quoted};
 
@@ -100,6 +103,12 @@ impl FromStr for Pattern {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        Self::from_digits(text).map_err(Error::as_released)
+    }
+}
+
+impl Pattern {
+    fn from_digits(text: &str) -> Result<Self> {
         let mut pattern = Self::new(0, Vec::new());
         for (number, digits) in (1..).zip(text.split(',').map(str::trim)) {
             if digits.is_empty() || digits.bytes().any(|digit| !matches!(digit, b'0' | b'1')) {

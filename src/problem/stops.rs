@@ -1,3 +1,5 @@
+//! One train's stops, as a set of stations.
+
 use std::ops::{BitAnd, BitOr, BitXor, Sub};
 
 /// The stations where one train stops, counted from 0. The first and the last are its ends.
@@ -50,6 +52,11 @@ impl Stops {
     /// The number of stops strictly between stations `r` and `s`.
     pub fn between(self, r: usize, s: usize) -> usize {
         (self & (Self::before(s) - Self::before(r + 1))).len()
+    }
+
+    /// The train's intermediate stops from `r` to `s`, if it stops at both.
+    pub(crate) fn stops_on_trip(self, r: usize, s: usize) -> Option<usize> {
+        (self.contains(r) && self.contains(s)).then(|| self.between(r, s))
     }
 
     /// Every station from the first stop to the last.

@@ -1,3 +1,8 @@
+//! How a run improved as it worked.
+
+/// Each kept point has this many times the work of the one before, which is about ten for each tenfold.
+const SPACING: f64 = 1.25;
+
 /// A run's improvements, as (work done, Z), thinned to about ten for each tenfold of work.
 #[derive(Clone, Debug, Default, PartialEq, serde::Serialize, serde::Deserialize)]
 pub(crate) struct Trace(pub Vec<(u64, f64)>);
@@ -8,7 +13,7 @@ impl Trace {
         match self.0.as_mut_slice() {
             [.., last] if last.0 == work => last.1 = z,
             // The last point is kept only once it is well past the one before.
-            [.., kept, last] if (last.0 as f64) < kept.0 as f64 * 1.25 => *last = (work, z),
+            [.., kept, last] if (last.0 as f64) < kept.0 as f64 * SPACING => *last = (work, z),
             _ => self.0.push((work, z)),
         }
     }

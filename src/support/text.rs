@@ -24,9 +24,14 @@ pub(crate) fn clip(text: &str, most: usize) -> String {
     text.chars().take(most - 1).chain(['…']).collect()
 }
 
-/// Text on one line, with nothing that a terminal would take for a command.
+/// A character that a terminal could take for a command, or that XML forbids.
+pub(crate) fn is_unprintable(c: char) -> bool {
+    c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}')
+}
+
+/// Text on one line, which any terminal, page or chart can show.
 pub(crate) fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
+    text.replace(is_unprintable, " ")
 }
 
 /// A user's text as a message shows it.

@@ -1,6 +1,9 @@
 //! What the two link heuristics share. Both build on stop counts, whatever model scores the result.
 
-use crate::{Instance, Pattern, Stops};
+use crate::problem::{Instance, Pattern, Stops};
+
+/// The bits that all trips together take up. The other ten leave room to multiply by a number of stops.
+const TOTAL_BITS: i32 = 54;
 
 /// One train running non-stop from one station to a later one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,7 +30,7 @@ impl Link {
 pub(crate) fn whole_trips(instance: &Instance) -> Vec<u64> {
     let (m, demand) = (instance.stations(), instance.demand());
     let (_, exponent) = libm::frexp(demand.by_pair().iter().sum());
-    (0..m * m).map(|cell| libm::scalbn(demand.trips(cell / m, cell % m), 54 - exponent).ceil() as u64).collect()
+    (0..m * m).map(|cell| libm::scalbn(demand.trips(cell / m, cell % m), TOTAL_BITS - exponent).ceil() as u64).collect()
 }
 
 /// The pattern of links that share no track. Track that none covers is run all-stop.
@@ -46,7 +49,7 @@ pub(crate) mod plain {
 
     pub fn every_link(instance: &Instance) -> Vec<Link> {
         let of_train = |&train: &usize| {
-            let span = instance.ends(train).span();
+            let span = instance.freedom(train).may;
             let within = pairs(instance.stations()).filter(move |&(from, to)| span.contains(from) && span.contains(to));
             within.map(move |(from, to)| Link { train, from, to })
         };

@@ -4,13 +4,13 @@
 //! that link. Each trip keeps a list of these, redone only when a removal can have changed it.
 
 use super::links::{Link, whole_trips};
+use crate::problem::{Instance, Stops};
 use crate::support::simd::vectorised;
-use crate::{Instance, Stops};
 
 /// More links than any chain has.
 const NO_CHAIN: u8 = u8::MAX;
 
-pub(crate) struct Network {
+pub(crate) struct OverlappingLinks {
     m: usize,
     free: Vec<usize>,
     trips: Vec<u64>,
@@ -33,7 +33,7 @@ pub(crate) struct Network {
     scratch: Vec<usize>,
 }
 
-impl Network {
+impl OverlappingLinks {
     /// Every link on every free train.
     pub fn complete(instance: &Instance) -> Self {
         let (m, n) = (instance.stations(), instance.trains());
@@ -54,7 +54,7 @@ impl Network {
             scratch: Vec::new(),
         };
         for &train in instance.free_trains() {
-            let span = instance.ends(train).span();
+            let span = instance.freedom(train).may;
             for station in span.iter() {
                 let (node, later) = (train * m + station, span - Stops::before(station + 1));
                 network.onward[node] = later.0;

@@ -1,74 +1,11 @@
-//! The vector loops behind [`super::Evaluator`].
-//!
-//! Each lane keeps its own sum and no multiplication is fused with an addition, so every instruction
-//! set gives the same bits.
+//! The vector loops that score rows under the passenger model.
 #![allow(clippy::needless_range_loop, reason = "fixed-length index loops are what vectorises")]
 
 use std::ops::{Add, Div, Mul, Sub};
 
-use super::rows::{Block, LANES, MISS};
-use crate::problem::{MAX_TRAINS, Stops};
+use crate::cost::rows::{Block, LANES, MISS, total};
+use crate::problem::MAX_TRAINS;
 use crate::support::simd::{higher, lower, vectorised};
-
-vectorised! {
-    /// Turns the row of a train that stops at `from` into that of one that stops at `to`.
-    pub(super) fn restop(row: &mut [Block], steps: &[Block], from: Stops, to: Stops) {
-        let width = row.len();
-        for station in (from ^ to).iter() {
-            let sign = if to.contains(station) { 1 } else { -1 };
-            for (block, step) in row.iter_mut().zip(&steps[station * width..][..width]) {
-                *block = Block(std::array::from_fn(|lane| block.0[lane].wrapping_add(step.0[lane].wrapping_mul(sign))));
-            }
-        }
-    }
-}
-
-/// The lowest entry of each pair in one block, over the rows that start at `starts`.
-#[inline(always)]
-pub(super) fn fewest(rows: &[Block], starts: &[usize], block: usize) -> [i16; LANES] {
-    let mut fewest = [MISS; LANES];
-    for start in starts {
-        let row = &rows[start + block].0;
-        for lane in 0..LANES {
-            fewest[lane] = fewest[lane].min(row[lane]);
-        }
-    }
-    fewest
-}
-
-vectorised! {
-    /// Z under stop counts, for whole demand whose Z_max fits 31 bits.
-    pub(super) fn stop_count_whole(rows: &[Block], starts: &[usize], trips: &[[i32; LANES]]) -> f64 {
-        let mut sums = [0i32; LANES];
-        for (block, trips) in trips.iter().enumerate() {
-            let fewest = fewest(rows, starts, block);
-            for lane in 0..LANES {
-                sums[lane] = sums[lane].wrapping_add(trips[lane].wrapping_mul(i32::from(fewest[lane])));
-            }
-        }
-        f64::from(sums.into_iter().fold(0, i32::wrapping_add))
-    }
-}
-
-vectorised! {
-    /// Z under stop counts, for any demand.
-    pub(super) fn stop_count(rows: &[Block], starts: &[usize], trips: &[[f64; LANES]]) -> f64 {
-        let mut sums = [0.0; LANES];
-        for (block, trips) in trips.iter().enumerate() {
-            let fewest = fewest(rows, starts, block);
-            for lane in 0..LANES {
-                sums[lane] += trips[lane] * f64::from(fewest[lane]);
-            }
-        }
-        total(sums)
-    }
-}
-
-#[inline(always)]
-fn total(sums: [f64; LANES]) -> f64 {
-    let eights: [f64; 8] = std::array::from_fn(|i| (sums[i] + sums[i + 8]) + (sums[i + 16] + sums[i + 24]));
-    eights.iter().sum()
-}
 
 /// The passenger model's inputs by pair.
 #[derive(Clone)]
@@ -148,7 +85,7 @@ pub(super) use with_train_count;
 
 vectorised! {
     /// Z under the passenger model, given each train's loss at a stop.
-    pub(super) fn passenger(rows: &[Block], starts: &[usize], losses: &[f64], travellers: &Travellers) -> f64 {
+    pub(super) fn score(rows: &[Block], starts: &[usize], losses: &[f64], travellers: &Travellers) -> f64 {
         with_train_count!(starts.len(), few_trains(rows, starts, losses, travellers), many_trains(rows, starts, losses, travellers))
     }
 }

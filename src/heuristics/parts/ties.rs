@@ -1,21 +1,11 @@
-//! The start and tie rules, which the paper leaves open.
+//! Choosing among equally good moves, which the paper leaves open.
 
 use crate::cost::improves;
-use crate::{Parameter, Pattern, Rng, Search, Stops};
+use crate::search::{Parameter, Search};
+use crate::support::rng::Rng;
 
-pub(crate) fn start_parameter() -> Parameter {
-    Parameter::choice("start", &["random", "all-stop", "non-stop"], "the free trains' first stops")
-}
-
-/// Sets the pattern that `start` names, with `random` drawing the random one.
-pub(crate) fn start(search: &mut Search, random: impl FnOnce(&mut Search) -> Pattern) {
-    let pattern = match search.choice("start") {
-        "all-stop" => search.instance().all_stop(),
-        "non-stop" => search.instance().pattern(|_| Stops::default()),
-        _ => random(search),
-    };
-    search.set(&pattern);
-}
+/// Past this many equally good moves the rest are not kept, which bounds the memory.
+const MOST_TIES: usize = 1 << 20;
 
 /// How to choose among equally good moves.
 #[derive(Clone, Copy)]
@@ -59,7 +49,7 @@ impl<M: Copy> BestMoves<M> {
             self.z = z;
             self.moves.clear();
             self.moves.push(candidate);
-        } else if !self.moves.is_empty() && !improves(self.z, z) && self.moves.len() < 1 << 20 {
+        } else if !self.moves.is_empty() && !improves(self.z, z) && self.moves.len() < MOST_TIES {
             self.moves.push(candidate);
         }
     }

@@ -1,9 +1,25 @@
-//! The passenger model's two formulas.
+//! The passenger model, written as it is defined.
 
-use crate::problem::{MAX_TRAINS, Passenger, Stops};
+use crate::problem::{MAX_TRAINS, Passenger, Pattern, Stops, pairs};
+
+/// The minutes that one traveller loses on each pair, or `None` where no train serves it.
+pub(in crate::cost) fn pair_costs(model: &Passenger, pattern: &Pattern) -> Vec<Option<f64>> {
+    let losses = stop_losses(model, pattern.trains());
+    let (mut costs, mut times) = (Vec::new(), Vec::new());
+    for (pair, (r, s)) in pairs(pattern.stations()).enumerate() {
+        times.clear();
+        for (train, loss) in pattern.trains().iter().zip(losses) {
+            times.extend(train.stops_on_trip(r, s).map(|stops| loss * stops as f64));
+        }
+        times.sort_by(f64::total_cmp);
+        let gamma = model.share(pair);
+        costs.push(times.first().map(|fastest| gamma * waiting_cost(model.cycle, &times) + (1.0 - gamma) * fastest));
+    }
+    costs
+}
 
 /// The minutes that each train loses at each of its stops, overtaking included (equation 3-3).
-pub(super) fn stop_losses(model: &Passenger, trains: &[Stops]) -> [f64; MAX_TRAINS] {
+pub(crate) fn stop_losses(model: &Passenger, trains: &[Stops]) -> [f64; MAX_TRAINS] {
     let mut rates = [0.0; MAX_TRAINS];
     let rates = &mut rates[..trains.len()];
     for (rate, stops) in rates.iter_mut().zip(trains) {
@@ -34,7 +50,7 @@ pub(super) fn stop_losses(model: &Passenger, trains: &[Stops]) -> [f64; MAX_TRAI
 
 /// The mean wait and ride of someone who turns up at random, given the trains' times in rising order
 /// and the best headways for them (equations 3-5 and 3-6).
-pub(super) fn waiting_cost(cycle: f64, times: &[f64]) -> f64 {
+pub(crate) fn waiting_cost(cycle: f64, times: &[f64]) -> f64 {
     // Each train in use gets the headway `level - time`; a train slower than the level gets none.
     let (mut sum, mut level) = (cycle, f64::INFINITY);
     for (used, &time) in (1..).zip(times) {

@@ -6,7 +6,7 @@
 #![allow(clippy::needless_range_loop, reason = "fixed-length index loops are what vectorises")]
 
 use super::kernels::{Travellers, trip_costs, with_train_count};
-use super::rows::{Block, LANES, MISS};
+use crate::cost::rows::{Block, LANES, MISS};
 use crate::support::simd::vectorised;
 
 /// The most trains that it is compiled for.

@@ -4,12 +4,14 @@
 //! that ends there pays each step up to a slower train only if none of the faster ones stop. Both are
 //! sums over subsets of the trains, which one transform gives for every combination at once.
 
-use super::MAX_GROUP;
 use super::kernels::fewest;
-use super::rows::{Block, LANES, MISS};
+use crate::cost::rows::{Block, LANES, MISS};
 use crate::problem::{Demand, MAX_TRAINS, Stops, pair_index};
-
 use crate::support::simd::vectorised;
+
+/// The most trains whose stops at a station can be scored in one call.
+// Their 1024 combinations still fit the processor's first cache.
+pub const MAX_GROUP: usize = 10;
 
 #[derive(Clone)]
 pub(super) struct StationScan {

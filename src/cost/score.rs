@@ -1,0 +1,96 @@
+//! The score of a whole pattern, by the plain definitions. Every reported score comes from here.
+
+use crate::problem::{Demand, Instance, Model, Pattern, Stops, pairs};
+use crate::support::digest::Digest;
+use crate::support::error::{Error, Result, bail};
+use crate::support::text::number;
+
+/// Z, the cost of a pattern. It need not have an all-stop train, but must serve every trip with demand.
+///
+/// ```
+/// use stopbench::{Demand, Model, score};
+/// let trips = [vec![0.0, 1.0, 10.0], vec![0.0, 0.0, 2.0], vec![0.0; 3]];
+/// let demand = Demand::new(["A", "B", "C"], &trips)?;
+/// assert_eq!(score(&demand, &Model::StopCount, &"111".parse()?)?, 10.0);
+/// assert_eq!(score(&demand, &Model::StopCount, &"101,111".parse()?)?, 0.0);
+/// # Ok::<(), stopbench::Error>(())
+/// ```
+pub fn score(demand: &Demand, model: &Model, pattern: &Pattern) -> Result<f64> {
+    total_cost(demand, model, pattern).map_err(Error::as_released)
+}
+
+pub(crate) fn total_cost(demand: &Demand, model: &Model, pattern: &Pattern) -> Result<f64> {
+    let names = demand.stations();
+    pattern.check_shape(names.len())?;
+    model.check(names.len(), pattern.trains().len())?;
+    let mut z = 0.0;
+    for (((r, s), &trips), cost) in pairs(names.len()).zip(demand.by_pair()).zip(model.pair_costs(pattern)) {
+        match cost {
+            Some(cost) => z += trips * cost,
+            None if trips == 0.0 => {}
+            None => bail!(
+                "the pattern leaves {} trips unserved: no train stops at both {} and {}",
+                number(trips),
+                names[r],
+                names[s]
+            ),
+        }
+    }
+    if !z.is_finite() {
+        bail!("demand is too large to add up; give it in a larger unit");
+    }
+    Ok(z)
+}
+
+pub(crate) fn pair_costs(model: &Model, pattern: &Pattern) -> impl Iterator<Item = Option<f64>> {
+    model.pair_costs(pattern).into_iter()
+}
+
+pub(crate) fn stop_count(train: Stops, r: usize, s: usize) -> Option<usize> {
+    train.stops_on_trip(r, s)
+}
+
+impl Instance {
+    /// The same problem under another cost model.
+    pub fn with_model(self, model: Model) -> Result<Self> {
+        self.under_model(model).map_err(Error::as_released)
+    }
+
+    pub(crate) fn under_model(mut self, model: Model) -> Result<Self> {
+        model.check(self.stations(), self.trains())?;
+        let trips: f64 = self.demand().by_pair().iter().sum();
+        if !(model.dearest_trip(self.stations(), self.trains()) * trips).is_finite() {
+            bail!("demand is too large to add up in minutes; give it in a larger unit");
+        }
+        self.model = model;
+        Ok(self)
+    }
+
+    /// Z of a pattern, after [`Instance::check`].
+    pub fn score(&self, pattern: &Pattern) -> Result<f64> {
+        score(self.demand(), self.model(), &self.check(pattern)?)
+    }
+
+    /// Z with every train stopping everywhere between its ends. The rules do not change it.
+    pub fn z_max(&self) -> f64 {
+        self.z(&self.all_stop())
+    }
+
+    /// Z of a pattern that is known to serve every trip.
+    pub(crate) fn z(&self, pattern: &Pattern) -> f64 {
+        total_cost(self.demand(), self.model(), pattern).expect("a valid pattern has a score")
+    }
+
+    /// A hash of all that the optimum depends on. Names are left out.
+    pub(crate) fn hash(&self) -> String {
+        let mut digest = Digest::default().reals(self.demand().by_pair());
+        for train in 0..self.trains() {
+            digest = digest.bytes(self.ends(train).0.to_le_bytes());
+        }
+        digest = self.model().digest(digest, self.demand().by_pair().len());
+        for rule in self.rules() {
+            digest = rule.numbers().into_iter().fold(digest.bytes(rule.key()), |all, number| all.whole(number as u64));
+        }
+        digest.hex()
+    }
+}

@@ -1,0 +1,297 @@
+//! The state of one run.
+
+use super::budget::{Budget, unit_cost};
+use super::parameters::Settings;
+use super::trace::Trace;
+use crate::cost::{Evaluator, MAX_GROUP};
+use crate::problem::{Instance, MAX_TRAINS, Pattern, Stops};
+use crate::support::meter::Meter;
+use crate::support::rng::Rng;
+
+/// An estimate takes about a third of the time of a score, so this many count as one unit of work.
+const ESTIMATES_A_UNIT: u64 = 3;
+/// A move is scored if its estimate is within this share of Z of the limit. The estimate's median error is about that.
+const ESTIMATE_MARGIN: f64 = 1e-5;
+
+/// One run of a heuristic.
+///
+/// It holds a *current* pattern, at first [`Instance::fullest`], scores moves from it without
+/// allocating, and remembers the best pattern that was ever current. Scoring uses up the budget: one
+/// unit of work is about one pattern scored.
+///
+/// A move that changes a train outside its [choices](Instance::choices) panics, which fails the run. A move that
+/// leaves too few trains at a station or on a pair, against a [`Rule`](crate::Rule), scores infinity.
+///
+/// ```
+/// use stopbench::{Demand, Instance, Search};
+/// let trips = [vec![0.0, 1.0, 10.0], vec![0.0, 0.0, 2.0], vec![0.0; 3]];
+/// let instance = Instance::new("small", Demand::new(["A", "B", "C"], &trips)?, 2)?;
+/// let mut search = Search::new(&instance, 1);
+/// let skip_b = search.stops(0).toggled(1);
+/// if search.try_move(&[(0, skip_b)]) < search.z() {
+///     search.accept();
+/// }
+/// assert_eq!(search.best().to_string(), "101,111");
+/// # Ok::<(), stopbench::Error>(())
+/// ```
+pub struct Search<'a> {
+    instance: &'a Instance,
+    /// For each train, the stations where it has a choice.
+    choices: Vec<Stops>,
+    pub(super) evaluator: Evaluator<'a>,
+    /// Whether the problem has quotas, and so moves that break a rule.
+    has_quotas: bool,
+    /// Whether the current pattern breaks a quota, and whether the trial does.
+    is_broken: bool,
+    trial_is_broken: bool,
+    /// Whether the evaluator's trial is a move that may be accepted.
+    tried: bool,
+    estimates: u64,
+    unspent_cost: u64,
+    rng: Rng,
+    pub(super) meter: Meter,
+    settings: Settings,
+    best: Pattern,
+    best_z: f64,
+    trace: Trace,
+}
+
+impl<'a> Search<'a> {
+    /// A run with the default budget and no parameters, for trying a heuristic outside the harness.
+    pub fn new(instance: &'a Instance, seed: u64) -> Self {
+        Self::start(instance, seed, Budget::default().meter(instance, false), Settings::default())
+    }
+
+    pub(crate) fn start(instance: &'a Instance, seed: u64, meter: Meter, settings: Settings) -> Self {
+        let evaluator = Evaluator::new(instance);
+        Self {
+            instance,
+            choices: (0..instance.trains()).map(|train| instance.choices(train)).collect(),
+            has_quotas: !instance.quotas().is_empty(),
+            is_broken: false,
+            trial_is_broken: false,
+            tried: false,
+            estimates: 0,
+            unspent_cost: 0,
+            rng: Rng::new(seed),
+            meter,
+            settings,
+            best: instance.fullest(),
+            best_z: evaluator.z(),
+            trace: Trace::default(),
+            evaluator,
+        }
+    }
+
+    /// The problem.
+    pub fn instance(&self) -> &'a Instance {
+        self.instance
+    }
+
+    /// The run's generator. Use no other, or results will not repeat.
+    pub fn rng(&mut self) -> &mut Rng {
+        &mut self.rng
+    }
+
+    /// The value of a [`Parameter::choice`]. Panics if the heuristic declares none of that name.
+    pub fn choice(&self, name: &str) -> &'static str {
+        self.settings.choice(name)
+    }
+
+    /// The value of a [`Parameter::number`]. Panics if the heuristic declares none of that name.
+    pub fn number(&self, name: &str) -> f64 {
+        self.settings.number(name)
+    }
+
+    /// Whether it is time to return: the work or the time is used up, or the call was cancelled.
+    pub fn exhausted(&self) -> bool {
+        self.meter.exhausted()
+    }
+
+    /// The share of the budget that is used, from 0 to 1.
+    pub fn progress(&self) -> f64 {
+        self.meter.progress()
+    }
+
+    /// Counts work that the heuristic did by itself.
+    pub fn spend(&mut self, work: u64) {
+        self.meter.spend(work);
+    }
+
+    /// Z of the current pattern.
+    pub fn z(&self) -> f64 {
+        if self.is_broken { f64::INFINITY } else { self.evaluator.z() }
+    }
+
+    /// A train's stops in the current pattern.
+    pub fn stops(&self, train: usize) -> Stops {
+        self.evaluator.trains()[train]
+    }
+
+    /// The current pattern.
+    pub fn pattern(&self) -> Pattern {
+        Pattern::new(self.instance.stations(), self.evaluator.trains().to_vec())
+    }
+
+    /// The best pattern that has been current.
+    pub fn best(&self) -> Pattern {
+        self.best.clone()
+    }
+
+    /// Z of [`Search::best`].
+    pub fn best_z(&self) -> f64 {
+        self.best_z
+    }
+
+    /// A valid pattern in which each free stop is a fair coin, with any further stops that the rules need.
+    pub fn random_pattern(&mut self) -> Pattern {
+        let coins = self.instance.pattern(|_| Stops(u128::from(self.rng.bits()) | u128::from(self.rng.bits()) << 64));
+        self.with_required_stops(coins)
+    }
+
+    /// `pattern`, with stops added at random where the rules ask for more trains. Without such rules it is
+    /// returned as it is. Its trains must be in the problem's order, as [`Instance::pattern`] gives them.
+    pub fn with_required_stops(&mut self, mut pattern: Pattern) -> Pattern {
+        self.instance.service().meet_quotas(pattern.trains_mut(), |trains| self.rng.pick(trains));
+        pattern
+    }
+
+    /// Makes `pattern` the current one and returns its Z. Its trains must be in the problem's order.
+    pub fn set(&mut self, pattern: &Pattern) -> f64 {
+        assert_eq!(pattern.trains().len(), self.instance.trains(), "the pattern has the wrong number of trains");
+        self.try_changes(pattern.trains().iter().copied().enumerate());
+        self.accept();
+        self.z()
+    }
+
+    /// Z if each of these trains had these stops. The current pattern stays until [`Search::accept`].
+    pub fn try_move(&mut self, changes: &[(usize, Stops)]) -> f64 {
+        self.try_changes(changes.iter().copied())
+    }
+
+    /// [`Search::try_move`] for a move that is of interest only if its Z is at most `limit`. A Z that is
+    /// returned is exact. Under the passenger model most moves are turned down on an estimate, at a third
+    /// of the cost, and now and then so is one that is just within the limit.
+    pub fn try_move_within(&mut self, changes: &[(usize, Stops)], limit: f64) -> Option<f64> {
+        self.set_trial(changes.iter().copied());
+        if !(self.trial_is_broken || self.is_broken)
+            && let Some(estimate) = self.evaluator.estimate_trial()
+        {
+            self.estimates += 1;
+            self.meter.spend(u64::from(self.estimates.is_multiple_of(ESTIMATES_A_UNIT)));
+            if estimate > limit + ESTIMATE_MARGIN * self.z() {
+                return None;
+            }
+            // For measuring the estimate afresh once the move is made.
+            self.meter.spend(1);
+        }
+        Some(self.score_trial()).filter(|&z| z <= limit)
+    }
+
+    fn try_changes(&mut self, changes: impl Iterator<Item = (usize, Stops)> + Clone) -> f64 {
+        self.set_trial(changes);
+        self.score_trial()
+    }
+
+    fn set_trial(&mut self, changes: impl Iterator<Item = (usize, Stops)> + Clone) {
+        let mut dropped = Stops::default();
+        for (train, stops) in changes.clone() {
+            dropped = dropped | (self.stops(train) - stops);
+            let forbidden = (stops ^ self.stops(train)) - self.choices[train];
+            assert!(forbidden.is_empty(), "train {train} has no choice at station {}", forbidden.first());
+        }
+        self.tried = false;
+        self.evaluator.set_trial(changes);
+        self.trial_is_broken = self.has_quotas && self.breaks_quota(dropped, self.evaluator.trial());
+    }
+
+    /// Whether `trains` break a quota, given the stations where they have fewer stops than the current pattern.
+    fn breaks_quota(&self, dropped: Stops, trains: &[Stops]) -> bool {
+        let quotas = self.instance.quotas();
+        !if self.is_broken { quotas.hold(trains) } else { quotas.hold_at(dropped, trains) }
+    }
+
+    fn score_trial(&mut self) -> f64 {
+        self.meter.spend(1);
+        self.tried = true;
+        if self.trial_is_broken { f64::INFINITY } else { self.evaluator.score_trial() }
+    }
+
+    /// Makes the move given to the last [`Search::try_move`].
+    pub fn accept(&mut self) {
+        assert!(self.tried, "accept must follow try_move");
+        self.evaluator.accept();
+        self.is_broken = self.trial_is_broken;
+        if self.z() < self.best_z {
+            self.best_z = self.z();
+            self.best.trains_mut().copy_from_slice(self.evaluator.trains());
+            self.trace.record(self.meter.spent(), self.best_z);
+        }
+    }
+
+    /// Fills `scores` with Z for every combination of these trains' stops at one station. Bit `k` of a
+    /// position says whether `trains[k]` stops, so `scores` needs 2^`trains.len()` places.
+    ///
+    /// Under stop counts this costs about as much as ten single moves. At most [`MAX_GROUP`] trains can
+    /// be given, and each must have a choice at the station.
+    pub fn try_station(&mut self, station: usize, trains: &[usize], scores: &mut [f64]) {
+        assert!(trains.len() <= MAX_GROUP, "at most {MAX_GROUP} trains can be scored together");
+        assert_eq!(scores.len(), 1 << trains.len(), "scores needs one place for each combination");
+        for (k, train) in trains.iter().enumerate() {
+            assert!(self.choices[*train].contains(station), "train {train} has no choice at station {station}");
+            assert!(!trains[..k].contains(train), "train {train} is given twice");
+        }
+        if self.is_broken {
+            return self.try_station_plainly(station, trains, scores);
+        }
+        self.meter.spend(self.instance.model().scan_work(scores.len() as u64));
+        self.tried = false;
+        self.evaluator.try_station(station, trains, scores);
+        if self.has_quotas {
+            for (combination, score) in scores.iter_mut().enumerate() {
+                let moved = self.with_combination(station, trains, combination);
+                if self.breaks_quota(Stops::from_iter([station]), &moved[..self.instance.trains()]) {
+                    *score = f64::INFINITY;
+                }
+            }
+        }
+    }
+
+    /// The fast scan works out changes from the current Z, which a pattern that breaks a quota may not have.
+    fn try_station_plainly(&mut self, station: usize, trains: &[usize], scores: &mut [f64]) {
+        for (combination, score) in scores.iter_mut().enumerate() {
+            let moved = self.with_combination(station, trains, combination);
+            *score = self.try_changes(trains.iter().map(|&train| (train, moved[train])));
+        }
+        self.tried = false;
+    }
+
+    /// The current trains, with these set to one combination of stops at a station.
+    fn with_combination(&self, station: usize, trains: &[usize], combination: usize) -> [Stops; MAX_TRAINS] {
+        let mut moved = [Stops::default(); MAX_TRAINS];
+        moved[..self.instance.trains()].copy_from_slice(self.evaluator.trains());
+        for (bit, &train) in trains.iter().enumerate() {
+            moved[train] = moved[train].with(station, combination >> bit & 1 == 1);
+        }
+        moved
+    }
+
+    /// Counts work whose cost does not depend on the model, in the nanoseconds of [`unit_cost`].
+    pub(crate) fn spend_cost(&mut self, cost: u64) {
+        let unit = unit_cost(self.instance) as u64;
+        self.meter.spend((self.unspent_cost + cost) / unit);
+        self.unspent_cost = (self.unspent_cost + cost) % unit;
+    }
+
+    pub(crate) fn choices(&self, train: usize) -> Stops {
+        self.choices[train]
+    }
+
+    pub(crate) fn meter(&self) -> &Meter {
+        &self.meter
+    }
+
+    pub(crate) fn into_trace(self) -> Trace {
+        self.trace
+    }
+}

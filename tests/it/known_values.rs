@@ -70,6 +70,17 @@ fn stop_count_optima_are_as_known() {
 }
 
 #[test]
+fn near_ties_beside_a_huge_demand_get_no_false_proof() {
+    let instance = Instance::new("near ties", demand("near-ties"), 5).unwrap();
+    for method in ["enumeration", "exact"] {
+        let solution = solver(method).solve(&instance).unwrap();
+        assert_eq!((solution.z, solution.proven), (4009.0, true), "{method}");
+    }
+    let milp = solver("milp").solve(&instance).unwrap();
+    assert!(!milp.proven && milp.lower_bound.unwrap() <= 4009.0, "{milp:?}");
+}
+
+#[test]
 fn a_time_limit_on_a_long_line_gives_a_pattern_and_a_valid_bound() {
     for (case, z_max, best_known) in [("gravity-35", 1222166.0, 441836.0), ("three-hubs-35", 1325388.0, 475601.0)] {
         let instance = Instance::new(case, demand(case), 6).unwrap();

@@ -59,6 +59,12 @@ impl<'a> Bounder<'a> {
     /// `upper` is the incumbent's Z.
     pub fn examine(&mut self, node: &mut Node, upper: f64, meter: &mut Meter) -> Verdict {
         meter.spend(2 * node.levels.len() as u64 + 1);
+        let all_stop = (self.instance.free_trains().len() < self.instance.trains()).then(|| Stops::before(128));
+        let fullest = node.groups.iter().flat_map(|group| std::iter::repeat_n(group.may, group.trains));
+        let quotas = self.instance.quotas();
+        if !quotas.is_empty() && !quotas.hold(&fullest.chain(all_stop).collect::<Vec<_>>()) {
+            return Verdict::Closed;
+        }
         if upper == 0.0 || self.relaxation.reset(node, upper) >= upper {
             return Verdict::Closed;
         }

@@ -4,18 +4,17 @@
 //! work, against the incumbent as it stood when the round began. So the result, and the pattern chosen
 //! among equal optima, do not depend on the number of threads.
 
-use std::time::Duration;
-
 use rayon::prelude::*;
 
 use super::bound::{Bounder, LISTED_STATIONS, Verdict};
 use super::node::Node;
 use super::slots::Slots;
-use super::{Proof, floor};
-use crate::heuristics::{BEST, Registry};
+use crate::exact::bracket::Bracket;
+use crate::exact::counting_bound::counting_bound;
+use crate::exact::incumbent::{Incumbent, good_pattern};
 use crate::problem::{Instance, Pattern};
 use crate::search::{Budget, ONE_PROBLEM_EFFORT};
-use crate::support::control::Control;
+use crate::support::control::Progress;
 use crate::support::meter::Meter;
 
 const BATCH: usize = 64;
@@ -24,47 +23,13 @@ const DIVE: u64 = 250_000;
 /// Past this much memory in open nodes, the deepest go first, which adds few.
 const MOST_BYTES: usize = 300 << 20;
 
-/// A good pattern from the strongest heuristic, within this effort and this time.
-pub(super) fn search(
-    instance: &Instance,
-    seed: u64,
-    effort: f64,
-    time: Option<Duration>,
-    control: &Control,
-) -> Pattern {
-    let meter = Budget { effort, time: None }.meter(instance, false).within(time).under(control);
-    let best = Registry::default().entrant(BEST).expect("the best heuristic is built in");
-    best.run_on(instance, seed, meter).pattern.unwrap_or_else(|_| instance.all_stop())
+/// The seed and the effort of the heuristic's last run.
+pub(in crate::exact) struct Heuristic {
+    pub seed: u64,
+    pub effort: f64,
 }
 
-/// Whether a proof is unlikely in any time that a user would wait.
-pub(crate) fn is_long_line(instance: &Instance) -> bool {
-    instance.workings().iter().any(|(ends, _)| ends.inner().len() > 22)
-}
-
-pub(super) fn solve(instance: &Instance, seed: u64, meter: Meter, watch: &(dyn Fn(f64, f64) + Sync)) -> Proof {
-    // Where even the first bound takes long, the pattern must be good before it starts.
-    let effort = if is_long_line(instance) { ONE_PROBLEM_EFFORT } else { 0.1 };
-    let first = search(instance, seed, effort, meter.time_left().map(|time| time / 2), meter.control());
-    Tree::new(instance, first, LISTED_STATIONS).grow(Some((seed, effort)), meter, watch)
-}
-
-#[derive(Clone)]
-struct Incumbent {
-    pattern: Pattern,
-    z: f64,
-}
-
-impl Incumbent {
-    fn offer(&mut self, instance: &Instance, pattern: Pattern) {
-        let z = instance.z(&pattern);
-        if z < self.z {
-            *self = Self { pattern, z };
-        }
-    }
-}
-
-pub(super) struct Tree<'a> {
+pub(in crate::exact) struct Tree<'a> {
     instance: &'a Instance,
     slots: Slots,
     best: Incumbent,
@@ -73,26 +38,28 @@ pub(super) struct Tree<'a> {
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(instance: &'a Instance, pattern: Pattern, listed_stations: usize) -> Self {
+    pub fn new(instance: &'a Instance, pattern: Pattern) -> Self {
         let slots = Slots::new(instance);
-        let root = Node::root(instance, &slots, &pattern, floor::lower_bound(instance));
+        let root = Node::root(instance, &slots, &pattern, counting_bound(instance));
         Self {
             instance,
             slots,
-            best: Incumbent { z: instance.z(&pattern), pattern },
+            best: Incumbent::new(instance, pattern),
             open: vec![root],
-            listed_stations,
+            listed_stations: LISTED_STATIONS,
         }
+    }
+
+    #[cfg(test)]
+    pub fn listing(self, listed_stations: usize) -> Self {
+        Self { listed_stations, ..self }
     }
 
     /// Searches until the proof or the end of `meter`. Given a seed and the effort already spent on the
     /// heuristic, it runs that again, ever longer, as the proof proves harder.
-    pub fn grow(
-        mut self,
-        mut heuristic: Option<(u64, f64)>,
-        mut meter: Meter,
-        watch: &(dyn Fn(f64, f64) + Sync),
-    ) -> Proof {
+    pub fn search(mut self, mut heuristic: Option<Heuristic>, mut meter: Meter) -> Bracket {
+        let (control, problem) = (meter.control().clone(), self.instance.name());
+        let watch = |z, lower_bound| control.report(Progress::Bound { problem: problem.to_owned(), z, lower_bound });
         let standard = Budget::default().meter(self.instance, false).left().max(1) as f64;
         watch(self.best.z, self.lower_bound());
         while !self.open.is_empty() && !meter.exhausted() {
@@ -111,11 +78,11 @@ impl<'a> Tree<'a> {
                 break;
             }
             let due = (meter.spent() as f64 / standard / 48.0).min(2.0 * ONE_PROBLEM_EFFORT);
-            if let Some((seed, effort)) =
-                heuristic.as_mut().filter(|(_, effort)| due > 3.0 * *effort && !self.open.is_empty())
+            if let Some(Heuristic { seed, effort }) =
+                heuristic.as_mut().filter(|last| due > 3.0 * last.effort && !self.open.is_empty())
             {
                 (*seed, *effort) = (seed.wrapping_add(2), due);
-                let run = |seed| search(self.instance, seed, due, meter.time_left(), meter.control());
+                let run = |seed| good_pattern(self.instance, seed, due, &meter, 1.0);
                 let (a, b) = rayon::join(|| run(*seed), || run(!*seed));
                 self.best.offer(self.instance, a);
                 self.best.offer(self.instance, b);
@@ -124,8 +91,7 @@ impl<'a> Tree<'a> {
             watch(self.best.z, self.lower_bound());
         }
         let lower_bound = self.lower_bound();
-        let Incumbent { pattern, z } = self.best;
-        Proof { pattern, z, lower_bound, proven: lower_bound >= z }
+        Bracket::new(self.instance, self.best.pattern, lower_bound)
     }
 
     fn lower_bound(&self) -> f64 {
@@ -152,7 +118,11 @@ impl<'a> Tree<'a> {
             let Some(mut node) = stack.pop() else { break };
             match bounder.examine(&mut node, best.z, &mut meter) {
                 Verdict::Closed => {}
-                Verdict::Pattern(free) => best.offer(self.instance, self.instance.complete(free)),
+                Verdict::Pattern(free) => {
+                    if let Some(pattern) = self.instance.completed(free) {
+                        best.offer(self.instance, pattern);
+                    }
+                }
                 Verdict::Branch { group, station } => stack.extend(node.children(group, station)),
                 Verdict::Unfinished => stack.push(node),
             }

@@ -46,13 +46,14 @@ impl Node {
     pub fn root(instance: &Instance, slots: &Slots, incumbent: &crate::Pattern, bound: f64) -> Self {
         // A stop that no trip over two or more sections starts or ends at can only cost.
         let useful: Stops = slots.pairs.iter().flat_map(|&(_, r, s)| [r, s]).collect();
-        let group = |(ends, trains): (Stops, usize)| {
-            let core = incumbent.trains().iter().copied().filter(|stops| stops.ends() == ends).collect();
-            Group { trains, must: ends, may: ends | ends.span() & useful, listed: None, core }
+        let useful = instance.quotas().iter().fold(useful, |useful, quota| useful | quota.stations);
+        let group = |(freedom, trains): (crate::problem::Freedom, usize)| {
+            let core = incumbent.trains().iter().copied().filter(|&stops| freedom.allows(stops)).collect();
+            Group { trains, must: freedom.must, may: freedom.nearest(useful), listed: None, core }
         };
-        let paid: Vec<_> = crate::cost::pair_costs(instance.model(), incumbent).collect();
+        let paid = instance.model().pair_costs(incumbent);
         let levels = slots.pairs.iter().map(|&(pair, ..)| paid[pair].unwrap_or(0.0) as f32 + 0.5).collect();
-        Self { groups: instance.workings().into_iter().map(group).collect(), levels, bound, depth: 0 }
+        Self { groups: instance.alike_trains().into_iter().map(group).collect(), levels, bound, depth: 0 }
     }
 
     /// One child for each number of the group's trains that stop at the station.

@@ -1,0 +1,4 @@
+//! The tests of the exact methods.
+
+pub(super) mod problems;
+mod properties;

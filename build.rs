@@ -1,7 +1,7 @@
 //! Hashes the source of each built-in heuristic, so that stored runs are reused only while it stands.
 //!
-//! A heuristic's hash covers its own file, the sibling files that it names, and all the code that any
-//! heuristic can call. It leaves out the list of heuristics, so adding one reruns no other.
+//! A heuristic's hash covers its own file, the other heuristics that it names, and all the code that any run can
+//! call. It leaves out the list of heuristics, so adding one reruns no other.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
@@ -9,59 +9,87 @@ use std::{env, fs, io};
 
 use sha2::{Digest, Sha256};
 
-/// Folders of `src` that no run depends on.
-const DOWNSTREAM: [&str; 3] = ["cli", "plan", "report"];
+/// What no run depends on in `src`. Anything new counts until it is listed here, so forgetting to is safe.
+const DOWNSTREAM: &str = "exact solver timetable input gtfs suite experiment plan report cli testing lib.rs main.rs";
+/// The exceptions in those folders: the files that give a run its seed and turn its answer into a record.
+const HARNESS: [&str; 3] = ["src/experiment/manifest.rs", "src/experiment/record.rs", "src/experiment/runner.rs"];
+const LIST_FILE: &str = "src/heuristics/mod.rs";
 
 fn main() -> io::Result<()> {
-    println!("cargo::rerun-if-changed=src");
-    let mut shared = Sha256::new();
-    if let Ok(lock) = fs::read("Cargo.lock") {
-        println!("cargo::rerun-if-changed=Cargo.lock");
-        shared.update(lock);
+    let (modules, around_list) = split_list(&read(Path::new(LIST_FILE))?)?;
+    let mut shared_files = BTreeSet::from(HARNESS.map(PathBuf::from));
+    add_files(Path::new("src"), &mut shared_files)?;
+    shared_files.extend(Some(PathBuf::from("Cargo.lock")).filter(|lock| lock.exists()));
+    shared_files.remove(Path::new(LIST_FILE));
+
+    // A heuristic that is a folder and not a file stays in the shared code.
+    let mut sources = BTreeMap::new();
+    for module in modules {
+        let path = Path::new(LIST_FILE).with_file_name(format!("{module}.rs"));
+        sources.insert(module, if shared_files.remove(&path) { read(&path)? } else { String::new() });
     }
-    let mut heuristics = BTreeMap::new();
-    for path in files(Path::new("src"))? {
-        let text = String::from_utf8_lossy(&fs::read(&path)?).into_owned();
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-        let is_sibling =
-            path.parent() == Some(Path::new("src/heuristics")) && path.extension().is_some_and(|ending| ending == "rs");
-        match (is_sibling, stem.as_str()) {
-            (true, "mod") => shared.update(without_list(&text)),
-            (false, _) | (true, "registry") => shared.update(text),
-            (true, _) => drop(heuristics.insert(stem, text)),
-        }
+    let mut shared = Sha256::new_with_prefix(around_list);
+    for path in &shared_files {
+        shared.update(read(path)?);
     }
+
     let mut table = String::new();
-    for name in heuristics.keys() {
-        let mut used = BTreeSet::from([name]);
-        let is_named = |used: &BTreeSet<&String>, other: &String| {
-            used.iter().any(|user| heuristics[*user].contains(&format!("{other}::")))
-        };
-        while let Some(other) = heuristics.keys().find(|other| !used.contains(other) && is_named(&used, other)) {
-            used.insert(other);
+    for module in sources.keys() {
+        let mut hash = shared.clone();
+        for used in modules_used_by(module, &sources) {
+            hash.update(&sources[used]);
         }
-        let hash = used.iter().fold(shared.clone(), |hash, name| hash.chain_update(&heuristics[*name])).finalize();
-        let hex: String = hash.iter().take(16).map(|byte| format!("{byte:02x}")).collect();
-        table += &format!("({name:?}, {hex:?}),");
+        let hex: String = hash.finalize().iter().take(16).map(|byte| format!("{byte:02x}")).collect();
+        table += &format!("({module:?}, {hex:?}),");
     }
     let out = PathBuf::from(env::var_os("OUT_DIR").ok_or(io::ErrorKind::NotFound)?);
     fs::write(out.join("source_hashes.rs"), format!("&[{table}]"))
 }
 
-fn without_list(text: &str) -> String {
-    let (before, list) = text.split_once("\nbuilt_in! {").unwrap_or((text, ""));
-    before.to_owned() + list.split_once('}').map_or("", |(_, after)| after)
+/// Reads a file, and has this script run again when it changes. A new file needs a `mod` line in an old one.
+fn read(path: &Path) -> io::Result<String> {
+    println!("cargo::rerun-if-changed={}", path.display());
+    Ok(String::from_utf8_lossy(&fs::read(path)?).into_owned())
 }
 
-fn files(folder: &Path) -> io::Result<BTreeSet<PathBuf>> {
-    let mut found = BTreeSet::new();
-    for entry in fs::read_dir(folder)? {
-        let path = entry?.path();
-        if path.is_file() {
-            found.insert(path);
-        } else if path.is_dir() && !DOWNSTREAM.iter().any(|name| path == Path::new("src").join(name)) {
-            found.extend(files(&path)?);
+/// The modules in the list of built-in heuristics, and the text around that list.
+fn split_list(text: &str) -> io::Result<(Vec<String>, String)> {
+    let missing = || io::Error::other(format!("{LIST_FILE} has no built_in! list"));
+    let (before, rest) = text.split_once("\nbuilt_in! {").ok_or_else(missing)?;
+    let (list, after) = rest.split_once('}').ok_or_else(missing)?;
+    let lines = list.lines().map(|line| line.split("//").next().unwrap_or_default());
+    let modules = lines.flat_map(|line| line.split(',')).filter_map(|entry| entry.split_once("::"));
+    Ok((modules.map(|(module, _)| module.trim().to_owned()).collect(), before.to_owned() + after))
+}
+
+/// The module, those that it names, and so on.
+fn modules_used_by<'a>(module: &'a str, sources: &'a BTreeMap<String, String>) -> BTreeSet<&'a str> {
+    let (mut used, mut unread) = (BTreeSet::from([module]), vec![module]);
+    while let Some(user) = unread.pop() {
+        for other in sources.keys() {
+            let is_named = [format!("{other}::"), format!("::{other}")].iter().any(|path| sources[user].contains(path));
+            if is_named && used.insert(other) {
+                unread.push(other);
+            }
         }
     }
-    Ok(found)
+    used
+}
+
+fn add_files(folder: &Path, files: &mut BTreeSet<PathBuf>) -> io::Result<()> {
+    for entry in fs::read_dir(folder)? {
+        let path = entry?.path();
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        let is_downstream = folder == Path::new("src") && DOWNSTREAM.split(' ').any(|listed| listed == name);
+        let is_editors = name.starts_with(['.', '#']) || name.ends_with('~');
+        if is_downstream || is_editors || name == "tests.rs" {
+            continue;
+        }
+        if path.is_dir() {
+            add_files(&path, files)?;
+        } else {
+            files.insert(path);
+        }
+    }
+    Ok(())
 }

@@ -5,6 +5,7 @@ Usage: scripts/check_report.py DIR   (needs `pip install scipy iohinspector`)
 """
 
 import csv
+import json
 import math
 import re
 import statistics
@@ -67,6 +68,12 @@ def check_export(folder: Path) -> None:
     expect("runs loaded", len(runs), len(ends))
     expect("sum of final scores", sum(float(run["z"] or run["z_max"]) for run in runs), sum(ends.values()))
     print(f"iohinspector loads all {len(ends)} runs")
+
+    # IOHanalyzer drops a scenario that has the instance numbers of an earlier one.
+    for path in (folder / "iohprofiler").glob("*/*.json"):
+        scenarios = json.loads(path.read_text(encoding="utf-8"))["scenarios"]
+        instances = {scenario["runs"][0]["instance"] for scenario in scenarios}
+        expect(f"{path.name} distinct scenarios", len(instances), len(scenarios))
 
 
 if __name__ == "__main__":

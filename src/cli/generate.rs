@@ -1,10 +1,10 @@
+//! `stopbench generate`.
+
 use std::path::{Path, PathBuf};
 
 use super::console;
-use crate::input::to_toml;
-use crate::suite::{self, Design, Family};
+use crate::suite::{Family, Suite};
 use crate::support::error::Result;
-use crate::support::files;
 use crate::support::text::count;
 
 /// Write the instance files of a suite, or of any one size
@@ -36,24 +36,12 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args) -> Result<()> {
-    let (name, instances) = match args.stations.zip(args.trains) {
-        Some((stations, trains)) => {
-            let named = args.family.iter().map(|name| name.parse()).collect::<Result<Vec<Family>>>()?;
-            let families = if named.is_empty() { Family::ALL.to_vec() } else { named };
-            (
-                "custom",
-                families
-                    .into_iter()
-                    .map(|family| suite::generate(family, stations, trains, "", args.seed))
-                    .collect::<Result<_>>()?,
-            )
-        }
-        None => (args.suite.as_str(), Design::require(&args.suite)?.draw(args.seed).instances().to_vec()),
+    let families = args.family.iter().map(|name| name.parse()).collect::<Result<Vec<Family>>>()?;
+    let suite = match args.stations.zip(args.trains) {
+        Some((stations, trains)) => Suite::generate(stations, trains, &families, args.seed)?,
+        None => Suite::draw(&args.suite, args.seed)?,
     };
-    let out = args.out.unwrap_or_else(|| Path::new("instances").join(name));
-    files::prepare_folder(&out, &[])?;
-    for instance in &instances {
-        files::write(&out.join(format!("{}.toml", instance.name())), to_toml(instance))?;
-    }
-    console::print(format!("Wrote {} to {}\n", count(instances.len(), "instance"), out.display()))
+    let out = args.out.unwrap_or_else(|| Path::new("instances").join(suite.name()));
+    suite.write(&out)?;
+    console::print(format!("Wrote {} to {}\n", count(suite.instances().len(), "instance"), out.display()))
 }

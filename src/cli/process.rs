@@ -15,15 +15,42 @@ const GRACE: Duration = Duration::from_secs(2);
 pub(super) fn cancel_on_signals() -> Control {
     let control = Control::new();
     let remote = control.clone();
-    let on_signal = move || {
+    let stop = move || {
         remote.cancel();
         std::thread::sleep(GRACE);
         std::process::exit(INTERRUPTED.into());
     };
-    if let Err(cause) = ctrlc::set_handler(on_signal) {
+    if let Err(cause) = on_signal(stop) {
         console::remark(format!("warning: Ctrl-C will end the program at once ({cause})"));
     }
     control
+}
+
+#[cfg(unix)]
+fn on_signal(action: impl Fn() + Send + 'static) -> std::io::Result<()> {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    let hangup = (!is_hangup_ignored()).then_some(SIGHUP);
+    let mut signals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM].into_iter().chain(hangup))?;
+    std::thread::Builder::new().spawn(move || signals.forever().for_each(|_| action()))?;
+    Ok(())
+}
+
+#[cfg(not(unix))]
+fn on_signal(action: impl Fn() + Send + 'static) -> Result<(), ctrlc::Error> {
+    ctrlc::set_handler(action)
+}
+
+/// Whether this process was started by `nohup` or the like. A handler would undo that.
+#[cfg(unix)]
+fn is_hangup_ignored() -> bool {
+    use std::io::IsTerminal;
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let ignored = status.lines().find_map(|line| line.strip_prefix("SigIgn:"));
+    match ignored.and_then(|mask| u128::from_str_radix(mask.trim(), 16).ok()) {
+        Some(mask) => mask & (1 << (signal_hook::consts::SIGHUP - 1)) != 0,
+        // Where there is no /proc to ask: nohup leaves neither stream on the terminal.
+        None => !std::io::stdout().is_terminal() && !std::io::stderr().is_terminal(),
+    }
 }
 
 /// A heuristic's panic becomes a failed row, so it is not printed as well.

@@ -1,13 +1,13 @@
+//! `stopbench prove`.
+
 use std::path::PathBuf;
 use std::time::Duration;
 
 use super::{console, flags, progress};
 use crate::report::Table;
-use crate::solver::best_effort;
-use crate::suite::{References, Suite};
+use crate::suite::Suite;
 use crate::support::control::Control;
 use crate::support::error::Result;
-use crate::support::files;
 use crate::support::text::number;
 
 /// Store optima or best-known values for a folder of instances, for `run` to use
@@ -33,23 +33,14 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, control: &Control) -> Result<()> {
-    let suite = Suite::read_folder(&args.folder, &args.model.options(), &mut Vec::new())?;
-    let mut references = References::read(&args.folder)?;
-    files::prepare_folder(&args.folder, &[])?;
+    let suite = Suite::read_folder(&args.folder, &args.model.options())?;
+    suite.remarks().iter().cloned().for_each(console::remark);
+    let values = progress::shown(control, |control| suite.prove(&args.folder, args.time_limit, args.seed, control))?;
     let mut table =
         Table::new("Reference values").text(["instance"]).numbers(["Z_min", "lower bound"]).text(["status"]);
-    for instance in suite.instances() {
-        control.check()?;
-        let proof = match references.get(instance)? {
-            Some(proof) if proof.proven => proof,
-            _ => references.improve(
-                instance,
-                progress::shown(control, |control| best_effort(instance, args.seed, args.time_limit, control))?,
-            )?,
-        };
-        references.write(&args.folder)?;
-        let status = if proof.proven { "proven" } else { "best known" };
-        table.row([instance.name().to_owned(), number(proof.z), number(proof.lower_bound), status.to_owned()]);
+    for value in values {
+        let status = if value.proven { "proven" } else { "best known" };
+        table.row([value.instance, number(value.z), number(value.lower_bound), status.to_owned()]);
     }
     console::print(table.terminal())
 }

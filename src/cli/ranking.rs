@@ -1,9 +1,9 @@
+//! `stopbench ranking`.
+
 use super::{console, flags, progress};
 use crate::experiment::{Experiment, Ranking};
 use crate::heuristics::{Registry, split_list};
-use crate::input::ModelOptions;
-use crate::report::comparison;
-use crate::suite::Design;
+use crate::suite::Suite;
 use crate::support::control::Control;
 use crate::support::error::Result;
 
@@ -29,13 +29,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, registry: &Registry, control: &Control) -> Result<()> {
-    let mut options = ModelOptions::default();
-    options.apply(&args.model.options())?;
-    let (model, design, names) = (options.model()?, Design::require("paper")?, split_list(&args.heuristics));
+    let names = split_list(&args.heuristics);
     let names: Vec<&str> = names.iter().map(String::as_str).collect();
     let experiment = |draw| {
-        Ok(Experiment::new(design.draw(draw).with_model(&model)?, registry, &names)?.repeats(args.repeats).seed(draw))
+        let suite = Suite::draw("paper", draw)?.under_options(&args.model.options())?;
+        Ok(Experiment::with_programs(suite, registry, &names, [])?.repeats(args.repeats).seed(draw))
     };
-    let ranking = progress::shown(control, |control| Ranking::new(args.draws, experiment, control))?;
-    console::print(comparison::ranking(&ranking).terminal())
+    console::print(progress::shown(control, |control| Ranking::new(args.draws, experiment, control))?)
 }

@@ -1,7 +1,9 @@
+//! `stopbench report`.
+
 use std::path::{Path, PathBuf};
 
 use super::console;
-use crate::experiment::{Results, Store, join};
+use crate::experiment::Results;
 use crate::report::comparison;
 use crate::support::error::Result;
 
@@ -23,9 +25,8 @@ pub(super) struct Args {
 pub(super) fn run(args: Args) -> Result<()> {
     let out =
         args.out.unwrap_or_else(|| if args.folders.len() == 1 { args.folders[0].clone() } else { "report".into() });
-    let joined = join(&args.folders)?;
-    let store = Store::open(&out)?;
-    let results = joined.into_results(&store)?;
+    let results = Results::join(&args.folders, &out)?;
+    results.remarks().iter().cloned().for_each(console::remark);
     if let Some(caution) = comparison::incomplete(&results) {
         console::remark(format!("warning: {caution}"));
     }
@@ -35,11 +36,8 @@ pub(super) fn run(args: Args) -> Result<()> {
 /// Prints the table, and writes the whole report.
 pub(super) fn publish(results: &Results, out: &Path) -> Result<()> {
     console::print(results)?;
-    comparison::write(results, out)?;
-    console::remark(format!(
-        "wrote the tables and plots to {}; open {}",
-        out.display(),
-        out.join("report.html").display()
-    ));
+    results.write_report(out)?;
+    let page = out.join("report.html");
+    console::remark(format!("wrote the tables and plots to {}; open {}", out.display(), page.display()));
     Ok(())
 }

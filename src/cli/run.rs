@@ -1,14 +1,14 @@
+//! `stopbench run`.
+
 use std::path::PathBuf;
 use std::time::Duration;
 
 use super::{console, flags, progress};
-use crate::experiment::{Contender, Experiment, External, Rerun, Shard, Store};
+use crate::experiment::{Experiment, Program, Rerun, Shard};
 use crate::heuristics::{Registry, split_list};
-use crate::report::comparison;
-use crate::search::Budget;
 use crate::suite::Suite;
 use crate::support::control::Control;
-use crate::support::error::{Result, bail};
+use crate::support::error::{Error, Result};
 use crate::support::text::count;
 
 /// Compare heuristics on a suite of problems; runs already stored in --out are reused
@@ -30,10 +30,13 @@ pub(super) struct Args {
     heuristics: Vec<String>,
     /// Also run a program; may be given several times
     #[arg(long, value_name = "NAME=COMMAND", allow_hyphen_values = true)]
-    external: Vec<External>,
-    /// A file or folder that counts as the programs' code, besides those that their commands name
+    external: Vec<Program>,
+    /// A file or folder that counts as the programs' code, besides the working folder and what they name
     #[arg(long, value_name = "PATH", requires = "external")]
     depends_on: Vec<PathBuf>,
+    /// A file or folder that is not the programs' code, such as one that they write; * stands for any text
+    #[arg(long, value_name = "NAME|PATH", requires = "external")]
+    ignore: Vec<String>,
     /// Runs of each heuristic on each problem
     #[arg(long, value_name = "N", default_value_t = 30)]
     repeats: usize,
@@ -51,7 +54,7 @@ pub(super) struct Args {
     shard: Option<Shard>,
     /// Do these stored runs again
     #[arg(long, value_name = "WHICH", default_value = "none")]
-    rerun: Rerun,
+    rerun: Which,
     /// The folder for the results
     #[arg(long, value_name = "DIR", default_value = "results")]
     out: PathBuf,
@@ -59,62 +62,59 @@ pub(super) struct Args {
     model: flags::Model,
 }
 
-pub(super) fn run(args: Args, registry: &Registry, control: &Control) -> Result<()> {
-    let names: Vec<String> = args.heuristics.iter().flat_map(|list| split_list(list)).collect();
-    let contenders = contenders(&names, args.external, &args.depends_on, registry)?;
-    let mut remarks = Vec::new();
-    let suite = Suite::open(&args.suite, &args.model.options(), &mut remarks)?;
-    remarks.into_iter().for_each(console::remark);
-    let mut experiment = Experiment::between(suite, contenders).repeats(args.repeats).seed(args.seed);
-    (experiment.shard, experiment.rerun) = (args.shard, args.rerun);
-    experiment.budget = Budget { effort: args.effort, time: args.time_limit };
-    experiment.check()?;
-
-    let store = Store::open(&args.out)?;
-    let results =
-        progress::shown(control, |control| experiment.run_with(Some(&store), control)).inspect_err(|error| {
-            if matches!(error, crate::Error::Interrupted) {
-                console::remark("the finished runs are stored; the same command carries on from them");
-            }
-        })?;
-    if results.reused > 0 {
-        let failed = results.runs.iter().any(|run| run.z().is_none());
-        let advice = if failed { "; --rerun failed tries the failed ones again" } else { "" };
-        console::remark(format!("reused {}{advice}", count(results.reused, "stored run")));
-    }
-    if let Some(shard) = args.shard.filter(|_| results.missing_shards.is_some()) {
-        comparison::write_runs(&results, &args.out)?;
-        let (runs, folder) = (count(results.runs.len(), "run"), args.out.display());
-        return console::print(format!(
-            "Shard {}/{} is done: {runs} in {folder}. Join the shards with `stopbench report`.\n",
-            shard.number, shard.count
-        ));
-    }
-    super::report::publish(&results, &args.out)
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum Which {
+    None,
+    Failed,
+    All,
 }
 
-/// The named heuristics, where a name may also be a program's, and then the other programs.
-fn contenders(
-    names: &[String],
-    mut programs: Vec<External>,
-    depends_on: &[PathBuf],
-    registry: &Registry,
-) -> Result<Vec<Contender>> {
-    programs.iter_mut().for_each(|program| program.depends_on = depends_on.to_vec());
-    let mut contenders = Vec::new();
-    if names.is_empty() {
-        contenders.extend(registry.entrants()?.into_iter().map(Contender::InProcess));
+impl Args {
+    fn experiment(&self, registry: &Registry) -> Result<Experiment> {
+        let suite = Suite::open(&self.suite, &self.model.options())?;
+        suite.remarks().iter().cloned().for_each(console::remark);
+        let names: Vec<String> = self.heuristics.iter().flat_map(|list| split_list(list)).collect();
+        let names: Vec<&str> = names.iter().map(String::as_str).collect();
+        let programs = self.external.iter().cloned();
+        let programs = programs.map(|program| program.depends_on(&self.depends_on).ignore(&self.ignore));
+        let rerun = match self.rerun {
+            Which::None => Rerun::None,
+            Which::Failed => Rerun::Failed,
+            Which::All => Rerun::All,
+        };
+        let mut experiment = Experiment::with_programs(suite, registry, &names, programs)?
+            .repeats(self.repeats)
+            .seed(self.seed)
+            .rerun(rerun)
+            .effort(self.effort)?;
+        if let Some(time) = self.time_limit {
+            experiment = experiment.time_limit(time);
+        }
+        if let Some(shard) = self.shard {
+            experiment = experiment.shard(shard);
+        }
+        Ok(experiment)
     }
-    for name in names.iter().filter(|name| *name != "none") {
-        let program = programs.iter().position(|program| program.name == *name);
-        contenders.push(match (registry.entrant(name), program) {
-            (Err(_), Some(program)) => Contender::External(programs.remove(program)),
-            (entrant, _) => Contender::InProcess(entrant?),
-        });
+}
+
+pub(super) fn run(args: Args, registry: &Registry, control: &Control) -> Result<()> {
+    let experiment = args.experiment(registry)?;
+    let mut job = progress::shown(control, |control| experiment.prepare_in(&args.out, control))?;
+    job.remarks().iter().cloned().for_each(console::remark);
+    let outcome = progress::shown(control, |control| job.run(control));
+    if matches!(outcome, Err(Error::Interrupted)) {
+        console::remark("the finished runs are stored; the same command carries on from them");
     }
-    contenders.extend(programs.into_iter().map(Contender::External));
-    if contenders.is_empty() {
-        bail!("--heuristics none leaves nothing to run; add a program with --external");
+    let results = outcome?;
+    results.remarks().iter().cloned().for_each(console::remark);
+    match args.shard {
+        Some(shard) if !results.is_complete() => {
+            results.write_runs(&args.out)?;
+            let (runs, folder) = (count(results.runs().len(), "run"), args.out.display());
+            console::print(format!(
+                "Shard {shard} is done: {runs} in {folder}. Join the shards with `stopbench report`.\n"
+            ))
+        }
+        _ => super::report::publish(&results, &args.out),
     }
-    Ok(contenders)
 }

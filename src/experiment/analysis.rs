@@ -1,8 +1,10 @@
 //! Which heuristic is better, and how surely. Tests pair by problem, with repeats averaged first.
 
-use super::results::Results;
+use super::results::{Results, ScoredRun};
 use super::stats::{self, mean, settled};
 use crate::cost::improves;
+use crate::exact::Proof;
+use crate::problem::pairs;
 
 /// The level at which a difference is called significant.
 pub(crate) const ALPHA: f64 = 0.05;
@@ -31,6 +33,16 @@ pub struct Summary {
     pub mean_rank: Option<f64>,
 }
 
+/// Friedman's test of whether the heuristics differ at all, corrected for ties.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct FriedmanTest {
+    /// The statistic, which has one degree of freedom less than there are heuristics.
+    pub chi_squared: f64,
+    /// Its p-value.
+    pub p: f64,
+}
+
 /// Two heuristics compared, the one with the higher mean first.
 pub(crate) struct Pair {
     pub better: usize,
@@ -54,55 +66,97 @@ pub(crate) struct Analysis {
     pub by_problem: Vec<Vec<Option<f64>>>,
     /// The number of problems on which every heuristic has an Index.
     pub paired: usize,
-    pub friedman: Option<(f64, f64)>,
+    pub friedman: Option<FriedmanTest>,
     pub pairs: Vec<Pair>,
+}
+
+/// Results with their analysis: what tables and plots are made from.
+#[derive(Clone, Copy)]
+pub(crate) struct Findings<'a> {
+    pub results: &'a Results,
+    pub analysis: &'a Analysis,
+}
+
+impl Summary {
+    /// Counts its runs on one problem.
+    fn count_runs(&mut self, runs: &[ScoredRun], reference: &Proof) {
+        let matched = runs.iter().filter_map(ScoredRun::z).filter(|&z| !improves(reference.z, z)).count();
+        let solved = if reference.proven { &mut self.optimal } else { &mut self.best_known };
+        *solved += matched as f64 / runs.len() as f64;
+        self.runs += runs.len();
+        self.failed += runs.iter().filter(|run| run.has_failed()).count();
+    }
 }
 
 impl Analysis {
     pub fn new(results: &Results) -> Self {
         let named = |label: &str| Summary { heuristic: label.to_owned(), ..Summary::default() };
         let mut summaries: Vec<Summary> = results.labels().into_iter().map(named).collect();
-        let k = summaries.len();
-        let mut scores = vec![Vec::new(); k];
-        let mut by_problem = vec![vec![None; k]; results.manifest.problems.len()];
+        let heuristics = summaries.len();
+        let mut scores = vec![Vec::new(); heuristics];
+        let mut by_problem = vec![vec![None; heuristics]; results.manifest.problems.len()];
         for runs in results.cells() {
             let (problem, heuristic) = (runs[0].problem, runs[0].heuristic);
-            let (summary, reference) = (&mut summaries[heuristic], &results.references[problem]);
             let indexes: Vec<f64> = runs.iter().filter_map(|run| run.index).collect();
             by_problem[problem][heuristic] = mean(&indexes).map(settled);
             scores[heuristic].extend(indexes);
-            let matched = runs.iter().filter(|run| run.z().is_some_and(|z| !improves(reference.z, z))).count();
-            *if reference.proven { &mut summary.optimal } else { &mut summary.best_known } +=
-                matched as f64 / runs.len() as f64;
-            summary.runs += runs.len();
-            summary.failed += runs.iter().filter(|run| run.z().is_none()).count();
+            summaries[heuristic].count_runs(runs, &results.references[problem]);
         }
 
+        // A block is a problem on which every heuristic has an Index.
         let blocks: Vec<Vec<f64>> = by_problem.iter().filter_map(|means| means.iter().copied().collect()).collect();
-        let ranks: Vec<Vec<f64>> = blocks.iter().map(|block| stats::ranks(block).0).collect();
+        let ranks_from_worst: Vec<Vec<f64>> = blocks.iter().map(|block| stats::ranks(block).0).collect();
         for (heuristic, (summary, scores)) in summaries.iter_mut().zip(&mut scores).enumerate() {
-            (summary.mean, summary.sd) = (mean(scores), stats::sd(scores));
             let means: Vec<f64> = by_problem.iter().filter_map(|means| means[heuristic]).collect();
-            summary.interval =
-                mean(&means).zip(stats::margin(&means)).map(|(mean, margin)| (mean - margin, mean + margin));
-            summary.mean_rank = mean(&ranks.iter().map(|ranks| (k + 1) as f64 - ranks[heuristic]).collect::<Vec<_>>());
+            let ranks: Vec<f64> =
+                ranks_from_worst.iter().map(|ranks| (heuristics + 1) as f64 - ranks[heuristic]).collect();
+            summary.mean = mean(scores);
+            summary.sd = stats::sd(scores);
+            summary.interval = interval(&means);
+            summary.mean_rank = mean(&ranks);
             scores.sort_by(f64::total_cmp);
         }
-        let mut order: Vec<usize> = (0..k).collect();
-        let standing = |heuristic: usize| summaries[heuristic].mean.map_or(f64::MIN, settled);
-        order.sort_by(|&a, &b| standing(b).total_cmp(&standing(a)));
 
-        let all_pairs = crate::problem::pairs(k).filter(|_| !blocks.is_empty());
-        let mut pairs: Vec<Pair> = all_pairs.map(|(a, b)| compare(&blocks, order[a], order[b])).collect();
-        let adjusted = stats::holm(&pairs.iter().map(|pair| pair.p).collect::<Vec<_>>());
-        pairs.iter_mut().zip(adjusted).for_each(|(pair, p_holm)| pair.p_holm = p_holm);
-        Self { summaries, order, scores, by_problem, paired: blocks.len(), friedman: stats::friedman(&blocks), pairs }
+        let order = by_falling_mean(&summaries);
+        let pairs = compare_all(&blocks, &order);
+        let friedman = stats::friedman(&blocks).map(|(chi_squared, p)| FriedmanTest { chi_squared, p });
+        Self { summaries, order, scores, by_problem, paired: blocks.len(), friedman, pairs }
+    }
+
+    /// A heuristic's mean Index over these problems, each counting alike.
+    pub fn mean_over(&self, problems: impl IntoIterator<Item = usize>, heuristic: usize) -> Option<f64> {
+        let means = problems.into_iter().filter_map(|problem| self.by_problem[problem][heuristic]);
+        mean(&means.collect::<Vec<_>>())
     }
 
     /// Whether two heuristics differ significantly.
     pub fn differ(&self, a: usize, b: usize) -> bool {
         self.pairs.iter().any(|pair| [(a, b), (b, a)].contains(&(pair.better, pair.worse)) && pair.p_holm < ALPHA)
     }
+}
+
+fn interval(means: &[f64]) -> Option<(f64, f64)> {
+    let (centre, margin) = (mean(means)?, stats::margin(means)?);
+    Some((centre - margin, centre + margin))
+}
+
+fn by_falling_mean(summaries: &[Summary]) -> Vec<usize> {
+    let mean_of = |heuristic: usize| summaries[heuristic].mean.map_or(f64::MIN, settled);
+    let mut order: Vec<usize> = (0..summaries.len()).collect();
+    order.sort_by(|&a, &b| mean_of(b).total_cmp(&mean_of(a)));
+    order
+}
+
+fn compare_all(blocks: &[Vec<f64>], order: &[usize]) -> Vec<Pair> {
+    if blocks.is_empty() {
+        return Vec::new();
+    }
+    let mut compared: Vec<Pair> = pairs(order.len()).map(|(a, b)| compare(blocks, order[a], order[b])).collect();
+    let p_values: Vec<f64> = compared.iter().map(|pair| pair.p).collect();
+    for (pair, p_holm) in compared.iter_mut().zip(stats::holm(&p_values)) {
+        pair.p_holm = p_holm;
+    }
+    compared
 }
 
 fn compare(blocks: &[Vec<f64>], better: usize, worse: usize) -> Pair {

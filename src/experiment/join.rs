@@ -1,148 +1,213 @@
 //! Reading stored experiments back, and joining several folders into one.
 
 use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use super::manifest::{Design, Manifest};
-use super::record::Record;
+use super::manifest::{Manifest, RunPlace};
+use super::record::{Record, RunStatus};
 use super::results::Results;
-use super::store::{self, Store};
-use crate::support::error::{Error, InFile, Result, bail};
+use super::setup::Setup;
+use super::store::{self, Records, Store};
+use crate::support::error::{Cause, Error, InFile, Result, bail};
+use crate::support::message::Setting;
 use crate::support::text::{as_spreadsheet_text, quoted};
 use crate::support::versioned;
 
-/// The runs of one or more folders.
-pub(crate) struct Joined {
-    design: Design,
-    records: HashMap<String, Record>,
-}
-
-/// Joins shards of one experiment, or experiments that differ in nothing but their heuristics.
-pub(crate) fn join(folders: &[PathBuf]) -> Result<Joined> {
-    let mut joined = read(&folders[0])?;
-    for folder in &folders[1..] {
-        let other = read(folder)?;
-        if let Some(what) = difference(&joined.design, &other.design) {
-            let names = format!("{} and {}", folders[0].display(), folder.display());
-            bail!("{names} hold different experiments, which cannot be mixed: they differ in {what}");
-        }
-        for (heuristic, code) in other.design.manifest.heuristics.into_iter().zip(other.design.code) {
-            if !joined.design.manifest.heuristics.contains(&heuristic) {
-                joined.design.manifest.heuristics.push(heuristic);
-                joined.design.code.push(code);
-            }
-        }
-        joined.design.shard = joined.design.shard.or(other.design.shard);
-        joined.records.extend(other.records);
+impl Results {
+    /// Reads the runs stored in one folder or more, and writes nothing. The folders must be shards of one
+    /// experiment, or experiments that differ in nothing but their heuristics.
+    pub fn load(folders: &[impl AsRef<Path>]) -> Result<Self> {
+        let stored = Stored::read_all(folders)?;
+        let records = stored.in_order();
+        Self::new(stored.setup.manifest, records, stored.setup.shard)
     }
-    Ok(joined)
-}
 
-impl Joined {
-    /// Also copies the runs into `store`, so that its folder can be reported or carried on by itself.
-    pub fn into_results(self, store: &Store) -> Result<Results> {
-        let keys: Vec<String> = (0..self.design.manifest.runs()).map(|position| self.design.key(position)).collect();
-        let present = store.records()?;
-        for (key, record) in keys.iter().filter_map(|key| Some((key, self.records.get(key)?))) {
-            if present.get(key).is_none_or(|stored| stored.answer != record.answer) {
-                store.add(key, record)?;
-            }
-        }
-        store.begin(&self.design)?;
-        drop(present);
-        // Two labels can stand for one heuristic, and then share their keys.
-        let records = keys.iter().map(|key| self.records.get(key).cloned()).collect();
-        Results::new(self.design.manifest, records, self.design.shard.map(|shard| shard.count), 0)
+    /// The same, and also stores the runs in `out`, so that it can be reported or carried on by itself.
+    ///
+    /// ```
+    /// use stopbench::{Control, Experiment, Registry, Results, Suite};
+    /// let out = tempfile::tempdir().unwrap();
+    /// let names = ["greedy", "link-removal"];
+    /// for name in names {
+    ///     let experiment = Experiment::new(Suite::paper(), &Registry::default(), &[name])?.repeats(1);
+    ///     experiment.run_in(out.path().join(name), &Control::new())?;
+    /// }
+    /// let both = out.path().join("both");
+    /// Results::join(&names.map(|name| out.path().join(name)), &both)?;
+    /// assert_eq!(Results::load(&[both])?.summaries().len(), 2);
+    /// # Ok::<(), stopbench::Error>(())
+    /// ```
+    pub fn join(folders: &[impl AsRef<Path>], out: impl AsRef<Path>) -> Result<Self> {
+        let stored = Stored::read_all(folders)?;
+        let (records, setup) = (stored.in_order(), stored.setup);
+        let store = Store::open(out.as_ref())?;
+        copy_into(&store, &setup, &records)?;
+        let mut results = Self::new(setup.manifest, records, setup.shard)?;
+        results.remarks.extend(store.warning());
+        Ok(results)
     }
 }
 
-fn difference(ours: &Design, theirs: &Design) -> Option<String> {
+fn copy_into(store: &Store, setup: &Setup, records: &[Option<Record>]) -> Result<()> {
+    let present = store.records()?;
+    for (position, record) in records.iter().enumerate() {
+        let Some(record) = record else { continue };
+        let key = setup.key_for(position, record);
+        if present.get(&key).is_none_or(|stored| stored.answer != record.answer) {
+            store.add(&key, record)?;
+        }
+    }
+    store.begin(setup)
+}
+
+/// The runs of one folder or more, each under its plain key.
+struct Stored {
+    setup: Setup,
+    records: Records,
+}
+
+impl Stored {
+    fn read_all(folders: &[impl AsRef<Path>]) -> Result<Self> {
+        let Some((first, others)) = folders.split_first() else {
+            bail!(Cause::Missing => "give at least one folder of stored runs");
+        };
+        let mut joined = Self::read(first.as_ref())?;
+        for folder in others {
+            let other = Self::read(folder.as_ref())?;
+            if let Some(what) = difference(&joined.setup, &other.setup) {
+                let names = format!("{} and {}", first.as_ref().display(), folder.as_ref().display());
+                bail!(
+                    Cause::Incompatible =>
+                    "{names} hold different experiments, which cannot be mixed: they differ in {what}"
+                );
+            }
+            joined.add(other);
+        }
+        Ok(joined)
+    }
+
+    fn read(folder: &Path) -> Result<Self> {
+        let Some((setup, mut records)) = store::read(folder)? else { return Self::read_tables(folder) };
+        let is_program =
+            |position| setup.manifest.heuristics[setup.manifest.locate(position).heuristic].command.is_some();
+        for position in (0..setup.manifest.runs()).filter(|&position| is_program(position)) {
+            if let Some(in_doubt) = records.remove(&setup.key_in_doubt(position)) {
+                records.insert(setup.key(position), in_doubt);
+            }
+        }
+        Ok(Self { setup, records })
+    }
+
+    /// Without its store a folder still has `runs.csv`, which lacks only the times and the improvements.
+    fn read_tables(folder: &Path) -> Result<Self> {
+        let path = folder.join("manifest.json");
+        if !path.exists() {
+            let message = "there are no stored runs here; give the output folder of an experiment";
+            return Err(Error::file(folder, Cause::Missing, message));
+        }
+        let manifest: Manifest = versioned::parse(&std::fs::read(&path).in_file(&path)?).in_file(&path)?;
+        manifest.check().in_file(&path)?;
+        let unknown_code = vec![String::new(); manifest.heuristics.len()];
+        let setup = Setup::new(manifest, unknown_code, None);
+        let path = folder.join("runs.csv");
+        Ok(Self { records: read_runs_table(&path, &setup).in_file(&path)?, setup })
+    }
+
+    fn add(&mut self, other: Self) {
+        let Setup { manifest, code, shard, files, .. } = other.setup;
+        for (heuristic, code) in manifest.heuristics.into_iter().zip(code) {
+            if !self.setup.manifest.heuristics.contains(&heuristic) {
+                self.setup.manifest.heuristics.push(heuristic);
+                self.setup.code.push(code);
+            }
+        }
+        self.setup.shard = self.setup.shard.or(shard);
+        self.setup.files.extend(files);
+        self.records.extend(other.records);
+    }
+
+    /// A place for each run of the experiment. Two labels can stand for one heuristic, and then share their runs.
+    fn in_order(&self) -> Vec<Option<Record>> {
+        (0..self.setup.manifest.runs()).map(|position| self.records.get(&self.setup.key(position)).cloned()).collect()
+    }
+}
+
+/// The first thing that keeps two experiments from being joined.
+fn difference(ours: &Setup, theirs: &Setup) -> Option<String> {
     let (a, b) = (&ours.manifest, &theirs.manifest);
-    let sharded = ours.shard.is_some() || theirs.shard.is_some();
+    let is_sharded = ours.shard.is_some() || theirs.shard.is_some();
     let settings = [
         (a.version != b.version, format!("the version of stopbench ({} and {})", a.version, b.version)),
         (a.seed != b.seed, format!("the seed ({} and {})", a.seed, b.seed)),
         (a.repeats != b.repeats, format!("the repeats ({} and {})", a.repeats, b.repeats)),
         (a.effort != b.effort || a.time_limit != b.time_limit, "the effort or the time limit".to_owned()),
         (a.problems.len() != b.problems.len(), "the suite".to_owned()),
-        (sharded && a.heuristics != b.heuristics, "the heuristics".to_owned()),
+        (is_sharded && a.heuristics != b.heuristics, "the heuristics".to_owned()),
         (ours.shard.zip(theirs.shard).is_some_and(|(a, b)| a.count != b.count), "the number of shards".to_owned()),
     ];
-    let problem = || {
-        let (a, b) = a.problems.iter().zip(&b.problems).find(|(a, b)| a != b)?;
-        Some(if a.model == b.model { format!("the instance {}", quoted(&a.name)) } else { "the cost model".to_owned() })
-    };
-    let code = || {
-        let same_label = |label: &str| b.heuristics.iter().zip(&theirs.code).find(|(other, _)| other.label == label);
-        let differs = |&(own, code): &(&super::manifest::Entered, &String)| {
-            same_label(&own.label).is_some_and(|other| other != (own, code))
-        };
-        a.heuristics.iter().zip(&ours.code).find(differs).map(|(own, _)| format!("the code of {}", quoted(&own.label)))
-    };
-    settings.into_iter().find(|setting| setting.0).map(|setting| setting.1).or_else(problem).or_else(code)
+    if let Some((_, setting)) = settings.into_iter().find(|&(differs, _)| differs) {
+        return Some(setting);
+    }
+    match a.problems.iter().zip(&b.problems).find(|(a, b)| a != b) {
+        Some((a, b)) if a.model == b.model => Some(format!("the instance {}", quoted(&a.name))),
+        Some(_) => Some("the cost model".to_owned()),
+        None => difference_in_code(ours, theirs),
+    }
 }
 
-fn read(folder: &Path) -> Result<Joined> {
-    if let Some((design, records)) = store::read(folder)? {
-        return Ok(Joined { design, records });
-    }
-    let path = folder.join("manifest.json");
-    if !path.exists() {
-        return Err(Error::file(
-            folder,
-            crate::support::error::Cause::InvalidValue,
-            "there are no stored runs here; give a folder that `stopbench run --out` wrote",
-        ));
-    }
-    let manifest: Manifest = versioned::parse(&std::fs::read(&path).in_file(&path)?).in_file(&path)?;
-    manifest.check().in_file(&path)?;
-    let design = Design {
-        format: versioned::FORMAT,
-        code: vec![String::new(); manifest.heuristics.len()],
-        manifest,
-        shard: None,
-    };
-    let path = folder.join("runs.csv");
-    Ok(Joined { records: read_table(&path, &design).in_file(&path)?, design })
-}
-
-/// Without its store a folder still has `runs.csv`, which lacks only the times and the improvements.
-fn read_table(path: &Path, design: &Design) -> Result<HashMap<String, Record>> {
-    #[derive(serde::Deserialize)]
-    struct Row {
-        instance: String,
-        heuristic: String,
-        repeat: usize,
-        status: String,
-        z: Option<f64>,
-        pattern: Option<String>,
-        note: String,
-    }
-    let manifest = &design.manifest;
-    let positions = |names: Vec<&String>| -> HashMap<String, usize> {
-        names.into_iter().map(|name| as_spreadsheet_text(name)).zip(0..).collect()
-    };
-    let problems = positions(manifest.problems.iter().map(|problem| &problem.name).collect());
-    let heuristics = positions(manifest.heuristics.iter().map(|heuristic| &heuristic.label).collect());
-    let damaged = |cause: csv::Error| Error::Invalid(cause.to_string());
-    let mut records = HashMap::new();
-    for (line, row) in (2..).zip(csv::Reader::from_path(path).map_err(damaged)?.deserialize()) {
-        let row: Row = row.map_err(damaged)?;
-        let place = problems.get(&row.instance).zip(heuristics.get(&row.heuristic));
-        let Some((problem, heuristic)) = place.filter(|_| (1..=manifest.repeats).contains(&row.repeat)) else {
-            bail!("row {line} is not a run of the experiment in manifest.json");
-        };
-        let pattern = row
-            .pattern
-            .map(|pattern| pattern.parse())
-            .transpose()
-            .map_err(|cause| Error::Invalid(format!("row {line}: {cause}")))?;
-        let answer = pattern.zip(row.z.filter(|z| z.is_finite()));
-        if answer.is_some() != (row.status == "ok") {
-            bail!("row {line} has the status {}, which does not fit its z and pattern", quoted(&row.status));
+fn difference_in_code(ours: &Setup, theirs: &Setup) -> Option<String> {
+    for (own, code) in ours.manifest.heuristics.iter().zip(&ours.code) {
+        let mut others = theirs.manifest.heuristics.iter().zip(&theirs.code);
+        if others.any(|other| other.0.label == own.label && other != (own, code)) {
+            let files = ours.files_differing_from(theirs, &own.label).map_or_else(String::new, |files| {
+                format!(" ({files}); if that is not its code, run again with {}", Setting("ignore"))
+            });
+            return Some(format!("the code of {}{files}", quoted(&own.label)));
         }
-        let position = (problem * heuristics.len() + heuristic) * manifest.repeats + row.repeat - 1;
-        records.insert(design.key(position), Record { answer, ..Record::failed(&row.status, row.note) });
+    }
+    None
+}
+
+#[derive(serde::Deserialize)]
+struct TableRow {
+    instance: String,
+    heuristic: String,
+    repeat: usize,
+    status: RunStatus,
+    z: Option<f64>,
+    pattern: Option<String>,
+    note: String,
+}
+
+fn read_runs_table(path: &Path, setup: &Setup) -> Result<Records> {
+    let manifest = &setup.manifest;
+    let problems = numbered(manifest.problems.iter().map(|problem| &problem.name));
+    let heuristics = numbered(manifest.heuristics.iter().map(|heuristic| &heuristic.label));
+    let mut reader = csv::Reader::from_reader(
+        std::fs::File::open(path).map_err(|cause| Error::new(Cause::Io(cause.kind()), cause.to_string()))?,
+    );
+    let mut records = Records::new();
+    for (number, row) in (2..).zip(reader.deserialize()) {
+        let damaged = |what: String| Error::new(Cause::Malformed, format!("row {number}{what}")).at(number, None);
+        let row: TableRow = row.map_err(|cause| damaged(format!(": {cause}")))?;
+        let place = match (problems.get(&row.instance), heuristics.get(&row.heuristic)) {
+            (Some(&problem), Some(&heuristic)) if (1..=manifest.repeats).contains(&row.repeat) => {
+                RunPlace { problem, heuristic, repeat: row.repeat }
+            }
+            _ => return Err(damaged(" is not a run of the experiment in manifest.json".to_owned())),
+        };
+        let pattern = row.pattern.map(|pattern| pattern.parse()).transpose();
+        let pattern = pattern.map_err(|cause| damaged(format!(": {cause}")))?;
+        let answer = pattern.zip(row.z.filter(|z| z.is_finite()));
+        if answer.is_some() != (row.status == RunStatus::Ok) {
+            return Err(damaged(format!(" has the status \"{}\", which does not fit its z and pattern", row.status)));
+        }
+        records.insert(setup.key(manifest.position(place)), Record { answer, ..Record::failed(row.status, row.note) });
     }
     Ok(records)
+}
+
+/// Each name as a CSV file has it, with its position.
+fn numbered<'a>(names: impl Iterator<Item = &'a String>) -> HashMap<String, usize> {
+    names.map(|name| as_spreadsheet_text(name)).zip(0..).collect()
 }

@@ -1,7 +1,5 @@
 //! What an experiment consists of, and the identity of each of its runs.
 
-use std::str::FromStr;
-
 use serde::{Deserialize, Serialize};
 
 use super::record::Record;
@@ -9,7 +7,10 @@ use crate::cost::improves;
 use crate::exact::Proof;
 use crate::problem::Instance;
 use crate::support::digest::Digest;
-use crate::support::error::{Error, Result, bail};
+use crate::support::error::{Cause, Error, Result, bail};
+
+/// More runs than this would not fit in the memory of an ordinary machine.
+pub(super) const MOST_RUNS: usize = 5_000_000;
 
 /// All that determines the results, apart from the heuristics' code. It is the same on any machine.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,12 +23,12 @@ pub(crate) struct Manifest {
     pub repeats: usize,
     pub effort: f64,
     pub time_limit: Option<f64>,
-    pub heuristics: Vec<Entered>,
-    pub problems: Vec<Problem>,
+    pub heuristics: Vec<HeuristicInfo>,
+    pub problems: Vec<ProblemInfo>,
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Entered {
+pub(crate) struct HeuristicInfo {
     pub label: String,
     /// What its seeds derive from.
     pub identity: String,
@@ -36,7 +37,7 @@ pub(crate) struct Entered {
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Problem {
+pub(crate) struct ProblemInfo {
     pub name: String,
     pub hash: String,
     pub family: Option<String>,
@@ -49,7 +50,7 @@ pub(crate) struct Problem {
     pub reference: Proof,
 }
 
-impl Problem {
+impl ProblemInfo {
     pub fn new(instance: &Instance, reference: Proof) -> Self {
         Self {
             name: instance.name().to_owned(),
@@ -65,15 +66,27 @@ impl Problem {
     }
 }
 
+/// Which run stands at a position. Runs are in order of problem, heuristic and repeat.
+#[derive(Clone, Copy)]
+pub(crate) struct RunPlace {
+    pub problem: usize,
+    pub heuristic: usize,
+    /// Counted from 1.
+    pub repeat: usize,
+}
+
 impl Manifest {
     pub fn runs(&self) -> usize {
         (self.problems.len() * self.heuristics.len()).saturating_mul(self.repeats)
     }
 
-    /// The problem, the heuristic and the repeat (from 1) of the run at this position.
-    pub fn locate(&self, position: usize) -> (usize, usize, usize) {
-        let cell = position / self.repeats;
-        (cell / self.heuristics.len(), cell % self.heuristics.len(), position % self.repeats + 1)
+    pub fn locate(&self, position: usize) -> RunPlace {
+        let (cell, heuristics) = (position / self.repeats, self.heuristics.len());
+        RunPlace { problem: cell / heuristics, heuristic: cell % heuristics, repeat: position % self.repeats + 1 }
+    }
+
+    pub fn position(&self, run: RunPlace) -> usize {
+        (run.problem * self.heuristics.len() + run.heuristic) * self.repeats + run.repeat - 1
     }
 
     /// Depends on what the run is, not on its position, so nothing else in the experiment can change it.
@@ -81,23 +94,23 @@ impl Manifest {
         self.identity(position).seed()
     }
 
-    fn identity(&self, position: usize) -> Digest {
-        let (problem, heuristic, repeat) = self.locate(position);
+    pub(super) fn identity(&self, position: usize) -> Digest {
+        let RunPlace { problem, heuristic, repeat } = self.locate(position);
         let digest = Digest::default().whole(self.seed).bytes(&self.problems[problem].name);
         digest.bytes(&self.heuristics[heuristic].identity).whole(repeat as u64)
     }
 
     /// For a manifest read from a file.
     pub fn check(&self) -> Result<()> {
-        if !(1..=super::MOST_RUNS).contains(&self.runs()) {
-            bail!("the file is damaged: it describes {} runs", self.runs());
+        if !(1..=MOST_RUNS).contains(&self.runs()) {
+            bail!(Cause::Malformed => "the file is damaged: it describes {} runs", self.runs());
         }
         self.problems.iter().try_for_each(|problem| problem.reference.pattern.check_shape(problem.stations.len()))
     }
 
     pub(super) fn check_against_bound(&self, position: usize, record: &Record) -> Result<()> {
-        let (problem, heuristic, repeat) = self.locate(position);
-        let Problem { name, reference, .. } = &self.problems[problem];
+        let RunPlace { problem, heuristic, repeat } = self.locate(position);
+        let ProblemInfo { name, reference, .. } = &self.problems[problem];
         match &record.answer {
             Some((pattern, z)) if improves(*z, reference.lower_bound) => Err(Error::BelowOptimum(format!(
                 "{} scored {z} on {name} (repeat {repeat}, pattern {pattern}), where nothing can score below {}. \
@@ -105,57 +118,6 @@ impl Manifest {
                 self.heuristics[heuristic].label, reference.lower_bound
             ))),
             _ => Ok(()),
-        }
-    }
-}
-
-/// A manifest with the parts that differ between machines and between shards.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub(crate) struct Design {
-    pub format: u32,
-    pub manifest: Manifest,
-    /// A hash of each heuristic's code.
-    pub code: Vec<String>,
-    pub shard: Option<Shard>,
-}
-
-impl Design {
-    /// A hash of everything that can change a run. A stored run is reused only under the same key.
-    pub fn key(&self, position: usize) -> String {
-        let manifest = &self.manifest;
-        let (problem, heuristic, _) = manifest.locate(position);
-        let problem = &manifest.problems[problem];
-        let digest = manifest.identity(position).bytes(&problem.hash).bytes(problem.stations.join("\n"));
-        digest.bytes(&self.code[heuristic]).reals(&[manifest.effort, manifest.time_limit.unwrap_or(-1.0)]).hex()
-    }
-}
-
-/// One of `count` equal parts of the runs, numbered from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Shard {
-    pub number: usize,
-    pub count: usize,
-}
-
-impl Shard {
-    /// Runs are dealt out in turn, each round starting one further on, so that no shard gets just one heuristic.
-    pub fn of(position: usize, count: usize) -> usize {
-        (position + position / count) % count + 1
-    }
-
-    pub fn holds(self, position: usize) -> bool {
-        Self::of(position, self.count) == self.number
-    }
-}
-
-impl FromStr for Shard {
-    type Err = Error;
-
-    fn from_str(text: &str) -> Result<Self> {
-        match text.split_once('/').and_then(|(number, count)| number.trim().parse().ok().zip(count.trim().parse().ok()))
-        {
-            Some((number, count)) if (1..=count).contains(&number) => Ok(Self { number, count }),
-            _ => bail!("write a shard as I/N with I from 1 to N, such as 2/8"),
         }
     }
 }

@@ -1,63 +1,100 @@
 //! How firm a ranking is: the same comparison on many draws of a suite.
 
-use crate::support::control::Control;
-
+use super::analysis::Summary;
+use super::settings::Experiment;
 use super::stats::{mean, sd, settled};
-use super::{Experiment, Summary};
-use crate::support::error::Result;
+use crate::support::control::Control;
+use crate::support::error::{Cause, Result, bail};
 
-pub(crate) struct Ranking {
+/// The same comparison on many draws of a suite, to see how often an order of heuristics holds. It prints as a table.
+///
+/// ```
+/// use stopbench::{Control, Experiment, Ranking, Registry, Suite};
+/// let order = ["station-priority", "link-addition"];
+/// let experiment = |draw| Ok(Experiment::new(Suite::draw("paper", draw)?, &Registry::default(), &order)?.repeats(1));
+/// let ranking = Ranking::new(2, experiment, &Control::new())?;
+/// assert_eq!((ranking.draws_in_order(), ranking.draws()), (2, 2));
+/// assert!(ranking.standings()[0].mean > ranking.standings()[1].mean);
+/// # Ok::<(), stopbench::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Ranking {
     /// For each draw, each heuristic's summary.
     draws: Vec<Vec<Summary>>,
 }
 
-/// One heuristic over all draws.
-pub(crate) struct Standing<'a> {
+/// One heuristic over all the draws of a [`Ranking`].
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Standing<'a> {
+    /// Its name, with any parameters.
     pub heuristic: &'a str,
-    /// Of its mean Index on a draw.
+    /// The mean, over the draws, of its mean Index.
     pub mean: Option<f64>,
+    /// The standard deviation between draws of the same.
     pub sd: Option<f64>,
+    /// The problems of a draw that it solved to a proven optimum, on average.
     pub optimal: Option<f64>,
     /// The draws on which every one of its runs scored 100.
     pub perfect: usize,
-    /// The draws on which it beat the next heuristic in the order given.
+    /// The draws on which it beat the next heuristic in the order given. The last has no next.
     pub above_next: Option<usize>,
 }
 
 impl Ranking {
-    /// `experiment` sets up the comparison for a draw, numbered from 1.
+    /// `experiment` sets up the comparison for a draw, numbered from 1, with the heuristics in the order to test.
     pub fn new(draws: u64, experiment: impl Fn(u64) -> Result<Experiment>, control: &Control) -> Result<Self> {
+        if draws == 0 {
+            bail!("a ranking needs at least one draw");
+        }
         let stage = control.stage("drawing", draws as usize);
-        let summaries = |draw| Ok(experiment(draw)?.run_with(None, &control.unwatched())?.summaries());
-        Ok(Self { draws: (1..=draws).map(|draw| summaries(draw).inspect(|_| stage.step())).collect::<Result<_>>()? })
-    }
-
-    pub fn standings(&self) -> Vec<Standing<'_>> {
-        let first = &self.draws[0];
-        let standing = |heuristic: usize| {
-            let column = |value: fn(&Summary) -> Option<f64>| -> Vec<f64> {
-                self.draws.iter().filter_map(|draw| value(&draw[heuristic])).collect()
-            };
-            let means = column(|summary| summary.mean);
-            let above = || self.draws.iter().filter(|draw| is_above(&draw[heuristic..])).count();
-            Standing {
-                heuristic: &first[heuristic].heuristic,
-                mean: mean(&means),
-                sd: sd(&means),
-                optimal: mean(&column(|summary| Some(summary.optimal))),
-                perfect: means.iter().filter(|&&mean| mean == 100.0).count(),
-                above_next: (heuristic + 1 < first.len()).then(above),
+        let mut done: Vec<Vec<Summary>> = Vec::new();
+        for draw in 1..=draws {
+            let summaries = experiment(draw)?.run_with(&control.unwatched())?.summaries();
+            if done.first().is_some_and(|first| !names(first).eq(names(&summaries))) {
+                bail!(Cause::Incompatible => "draw {draw} has other heuristics than the first");
             }
-        };
-        (0..first.len()).map(standing).collect()
+            done.push(summaries);
+            stage.step();
+        }
+        Ok(Self { draws: done })
     }
 
-    /// The draws on which the means fall in the order given, and all draws.
-    pub fn holds(&self) -> (usize, usize) {
-        (self.draws.iter().filter(|draw| draw.windows(2).all(is_above)).count(), self.draws.len())
+    /// The number of draws.
+    pub fn draws(&self) -> usize {
+        self.draws.len()
+    }
+
+    /// The number of draws on which the means fall in the order given.
+    pub fn draws_in_order(&self) -> usize {
+        self.draws.iter().filter(|draw| draw.is_sorted_by(is_above)).count()
+    }
+
+    /// One standing for each heuristic, in the order given.
+    pub fn standings(&self) -> Vec<Standing<'_>> {
+        (0..self.draws[0].len()).map(|heuristic| self.standing(heuristic)).collect()
+    }
+
+    fn standing(&self, heuristic: usize) -> Standing<'_> {
+        let means: Vec<f64> = self.draws.iter().filter_map(|draw| draw[heuristic].mean).collect();
+        let optimal: Vec<f64> = self.draws.iter().map(|draw| draw[heuristic].optimal).collect();
+        let next = heuristic + 1;
+        let above_next = || self.draws.iter().filter(|draw| is_above(&draw[heuristic], &draw[next])).count();
+        Standing {
+            heuristic: &self.draws[0][heuristic].heuristic,
+            mean: mean(&means),
+            sd: sd(&means),
+            optimal: mean(&optimal),
+            perfect: means.iter().filter(|&&mean| mean == 100.0).count(),
+            above_next: (next < self.draws[0].len()).then(above_next),
+        }
     }
 }
 
-fn is_above(summaries: &[Summary]) -> bool {
-    summaries[0].mean.map(settled) > summaries[1].mean.map(settled)
+fn names(summaries: &[Summary]) -> impl Iterator<Item = &String> {
+    summaries.iter().map(|summary| &summary.heuristic)
+}
+
+fn is_above(one: &Summary, other: &Summary) -> bool {
+    one.mean.map(settled) > other.mean.map(settled)
 }

@@ -2,29 +2,41 @@
 
 use std::collections::BTreeSet;
 
-use super::analysis::{Analysis, Summary};
-use super::manifest::{Manifest, Shard};
+use super::manifest::{Manifest, RunPlace};
 use super::record::Record;
+use super::shard::Shard;
 use crate::cost::{improves, index};
 use crate::exact::Proof;
 use crate::support::error::Result;
+use crate::support::message::Message;
 
-/// The outcome of an [`crate::Experiment`]. It prints as the comparison table.
+/// The outcome of an [`Experiment`](crate::Experiment). It prints as the comparison table.
+///
+/// ```
+/// use stopbench::{Experiment, Registry, RunStatus, Suite};
+/// let names = ["station-priority", "link-addition"];
+/// let results = Experiment::new(Suite::paper(), &Registry::default(), &names)?.repeats(2).run()?;
+/// assert!(results.runs().all(|run| run.status == RunStatus::Ok));
+/// assert!(results.problems().iter().all(|problem| problem.proven));
+/// let test = &results.paired_tests()[0];
+/// assert!(test.higher_mean == "station-priority" && test.p_holm < 0.05);
+/// assert!(results.friedman_test().is_some_and(|test| test.p < 0.05));
+/// # Ok::<(), stopbench::Error>(())
+/// ```
 pub struct Results {
     pub(crate) manifest: Manifest,
     /// In order of problem, heuristic and repeat.
-    pub(crate) runs: Vec<Run>,
+    pub(crate) runs: Vec<ScoredRun>,
     /// Each problem's Z_min: the manifest's, unless a run has beaten a best-known value.
     pub(crate) references: Vec<Proof>,
     /// The problems where that happened, each with the heuristic.
     pub(crate) beaten: Vec<(usize, usize)>,
-    /// The shards with missing runs, and the number of all shards.
-    pub(crate) missing_shards: Option<(Vec<usize>, usize)>,
-    /// How many runs were taken from the store.
-    pub(crate) reused: usize,
+    missing_shards: Vec<Shard>,
+    pub(super) reused: usize,
+    pub(super) remarks: Vec<Message>,
 }
 
-pub(crate) struct Run {
+pub(crate) struct ScoredRun {
     pub problem: usize,
     pub heuristic: usize,
     pub repeat: usize,
@@ -34,61 +46,76 @@ pub(crate) struct Run {
     pub index: Option<f64>,
 }
 
-impl Run {
+impl ScoredRun {
     pub fn z(&self) -> Option<f64> {
-        self.record.answer.as_ref().map(|answer| answer.1)
+        self.record.z()
+    }
+
+    pub fn has_failed(&self) -> bool {
+        self.record.answer.is_none()
     }
 }
 
 impl Results {
-    pub(super) fn new(
-        manifest: Manifest,
-        records: Vec<Option<Record>>,
-        shards: Option<usize>,
-        reused: usize,
-    ) -> Result<Self> {
+    /// `records` has a place for each run of the manifest. `shard` is any one of the experiment's, if it has shards.
+    pub(super) fn new(manifest: Manifest, records: Vec<Option<Record>>, shard: Option<Shard>) -> Result<Self> {
         let mut references: Vec<Proof> = manifest.problems.iter().map(|problem| problem.reference.clone()).collect();
         let mut beaten_by = vec![None; references.len()];
-        let (mut runs, mut missing) = (Vec::with_capacity(records.len()), BTreeSet::new());
+        let (mut runs, mut missing_shards) = (Vec::with_capacity(records.len()), BTreeSet::new());
         for (position, record) in records.into_iter().enumerate() {
             let Some(record) = record else {
-                missing.extend(shards.map(|count| Shard::of(position, count)));
+                missing_shards.extend(shard.map(|shard| Shard::of_run(position, shard.count)));
                 continue;
             };
             manifest.check_against_bound(position, &record)?;
-            let (problem, heuristic, repeat) = manifest.locate(position);
-            if let Some((pattern, z)) =
-                record.answer.as_ref().filter(|answer| improves(answer.1, references[problem].z))
+            let RunPlace { problem, heuristic, repeat } = manifest.locate(position);
+            let reference = &mut references[problem];
+            if let Some((pattern, z)) = &record.answer
+                && improves(*z, reference.z)
             {
-                (references[problem].pattern, references[problem].z) = (pattern.clone(), *z);
+                (reference.pattern, reference.z) = (pattern.clone(), *z);
                 beaten_by[problem] = Some((problem, heuristic));
             }
-            runs.push(Run { problem, heuristic, repeat, seed: manifest.seed_of(position), record, index: None });
+            let seed = manifest.seed_of(position);
+            runs.push(ScoredRun { problem, heuristic, repeat, seed, record, index: None });
         }
         for runs in runs.chunk_by_mut(|a, b| a.problem == b.problem) {
-            let (z_min, z_max) = (references[runs[0].problem].z, manifest.problems[runs[0].problem].z_max);
-            // A failure scores as the all-stop pattern does, or as the worst answer if that is worse still.
-            let failure = runs.iter().filter_map(Run::z).fold(z_max, f64::max);
-            runs.iter_mut().for_each(|run| run.index = index(run.z().unwrap_or(failure), z_min, z_max));
+            let problem = runs[0].problem;
+            give_indexes(runs, references[problem].z, manifest.problems[problem].z_max);
         }
-        let missing_shards = shards.filter(|_| !missing.is_empty()).map(|count| (missing.into_iter().collect(), count));
         Ok(Self {
             manifest,
             runs,
             references,
             beaten: beaten_by.into_iter().flatten().collect(),
-            missing_shards,
-            reused,
+            missing_shards: missing_shards.into_iter().collect(),
+            reused: 0,
+            remarks: Vec::new(),
         })
     }
 
-    /// One summary for each heuristic, in the order entered.
-    pub fn summaries(&self) -> Vec<Summary> {
-        Analysis::new(self).summaries
+    /// Whether every run of the experiment is here.
+    pub fn is_complete(&self) -> bool {
+        self.runs.len() == self.manifest.runs()
+    }
+
+    /// The shards that are missing or unfinished.
+    pub fn missing_shards(&self) -> &[Shard] {
+        &self.missing_shards
+    }
+
+    /// How many runs were taken from the store, and not done again.
+    pub fn reused(&self) -> usize {
+        self.reused
+    }
+
+    /// What the user should know of how the runs were made, such as that a program's files changed meanwhile.
+    pub fn remarks(&self) -> &[Message] {
+        &self.remarks
     }
 
     /// The runs of one heuristic on one problem, for each such cell that has any.
-    pub(crate) fn cells(&self) -> impl Iterator<Item = &[Run]> {
+    pub(crate) fn cells(&self) -> impl Iterator<Item = &[ScoredRun]> {
         self.runs.chunk_by(|a, b| (a.problem, a.heuristic) == (b.problem, b.heuristic))
     }
 
@@ -103,5 +130,14 @@ impl Results {
     /// Whether some Index rests on a Z_min that is only best known.
     pub(crate) fn is_unproven(&self) -> bool {
         self.references.iter().any(|reference| !reference.proven)
+    }
+}
+
+/// For the runs on one problem.
+fn give_indexes(runs: &mut [ScoredRun], z_min: f64, z_max: f64) {
+    // A failure scores as the all-stop pattern does, or as the worst answer if that is worse still.
+    let z_of_failure = runs.iter().filter_map(ScoredRun::z).fold(z_max, f64::max);
+    for run in runs {
+        run.index = index(run.z().unwrap_or(z_of_failure), z_min, z_max);
     }
 }

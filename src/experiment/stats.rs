@@ -2,6 +2,10 @@
 
 use statrs::distribution::{ChiSquared, ContinuousCDF, Normal, StudentsT};
 
+/// The most differences for which SciPy gives Wilcoxon's exact p-value, without and with ties or zeros.
+const MOST_EXACT: usize = 50;
+const MOST_EXACT_WITH_TIES: usize = 13;
+
 pub(crate) fn mean(values: &[f64]) -> Option<f64> {
     (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
 }
@@ -47,9 +51,12 @@ pub(super) fn ranks(values: &[f64]) -> (Vec<f64>, f64) {
 /// Friedman's chi-squared, corrected for ties, and its p-value. `blocks` has a row for each problem.
 /// There is no test if every problem is a complete tie.
 pub(super) fn friedman(blocks: &[Vec<f64>]) -> Option<(f64, f64)> {
-    let (n, k) =
-        (blocks.len() as f64, blocks.first().filter(|block| blocks.len() > 1 && block.len() > 1)?.len() as f64);
-    let (mut sums, mut ties) = (vec![0.0; k as usize], 0.0);
+    let treatments = blocks.first()?.len();
+    if blocks.len() < 2 || treatments < 2 {
+        return None;
+    }
+    let (n, k) = (blocks.len() as f64, treatments as f64);
+    let (mut sums, mut ties) = (vec![0.0; treatments], 0.0);
     for (ranks, tied) in blocks.iter().map(|block| ranks(block)) {
         sums.iter_mut().zip(ranks).for_each(|(sum, rank)| *sum += rank);
         ties += tied;
@@ -69,8 +76,7 @@ pub(super) struct SignedRanks {
 
 /// The Wilcoxon signed-rank test. Zero differences are dropped.
 ///
-/// The p-value is exact for up to 13 differences, and for up to 50 with no ties or zeros. Otherwise it is
-/// the normal approximation with the correction for ties.
+/// The p-value is exact for few differences. Otherwise it is the normal approximation, corrected for ties.
 pub(super) fn wilcoxon(differences: &[f64]) -> SignedRanks {
     let nonzero: Vec<f64> = differences.iter().copied().filter(|&difference| difference != 0.0).collect();
     if nonzero.is_empty() {
@@ -83,21 +89,29 @@ pub(super) fn wilcoxon(differences: &[f64]) -> SignedRanks {
         ranks.iter().zip(&nonzero).filter(|(_, difference)| **difference > 0.0).map(|(rank, _)| rank).sum();
     let statistic = positive.min(total - positive);
     let is_plain = ties == 0.0 && nonzero.len() == differences.len();
-    let tail = if differences.len() <= if is_plain { 50 } else { 13 } {
-        // The chance of each doubled rank sum, when every sign is a fair coin.
-        let mut chances = vec![0.0; 2 * total as usize + 1];
-        chances[0] = 1.0;
-        for rank in ranks.iter().map(|rank| (2.0 * rank) as usize) {
-            for sum in (0..chances.len()).rev() {
-                chances[sum] = (chances[sum] + sum.checked_sub(rank).map_or(0.0, |rest| chances[rest])) / 2.0;
-            }
-        }
-        chances[..=(2.0 * statistic) as usize].iter().sum()
+    let most_exact = if is_plain { MOST_EXACT } else { MOST_EXACT_WITH_TIES };
+    let tail = if differences.len() <= most_exact {
+        chance_of_at_most(statistic, &ranks)
     } else {
         let variance = (n * (n + 1.0) * (2.0 * n + 1.0) - ties / 2.0) / 24.0;
         Normal::standard().cdf((statistic - total / 2.0) / variance.sqrt())
     };
     SignedRanks { positive: positive + 0.0, negative: total - positive, p: (2.0 * tail).min(1.0) }
+}
+
+/// The chance that the ranks of one sign add up to at most `statistic`, when every sign is a fair coin.
+fn chance_of_at_most(statistic: f64, ranks: &[f64]) -> f64 {
+    // Tied ranks end in a half, so the sums are doubled.
+    let doubled: Vec<usize> = ranks.iter().map(|rank| (2.0 * rank) as usize).collect();
+    let mut chances = vec![0.0; doubled.iter().sum::<usize>() + 1];
+    chances[0] = 1.0;
+    for rank in doubled {
+        for sum in (0..chances.len()).rev() {
+            let with_rank = sum.checked_sub(rank).map_or(0.0, |rest| chances[rest]);
+            chances[sum] = (chances[sum] + with_rank) / 2.0;
+        }
+    }
+    chances[..=(2.0 * statistic) as usize].iter().sum()
 }
 
 /// Holm's step-down adjustment of p-values.

@@ -5,35 +5,40 @@
 
 use std::collections::HashMap;
 use std::fs::{File, TryLockError};
-use std::io::{BufRead, BufReader, Read, Seek, SeekFrom, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
-use super::manifest::Design;
 use super::record::Record;
+use super::setup::Setup;
 use crate::suite::References;
-use crate::support::error::{Error, InFile, Result};
+use crate::support::error::{Cause, Error, InFile, Result};
+use crate::support::message::{Message, Setting};
 use crate::support::{files, versioned};
 
 const FOLDER: &str = "store";
-const DESIGN: &str = "experiment.json";
+const SETUP: &str = "experiment.json";
 const JOURNAL: &str = "runs.jsonl";
 
+/// The latest run under each key.
+pub(super) type Records = HashMap<String, Record>;
+
 #[derive(Serialize, Deserialize)]
-struct Line<K, R> {
+struct JournalLine<K, R> {
     format: u32,
     key: K,
     run: R,
 }
 
 /// An output folder, which this process alone may write while it holds this.
-pub(crate) struct Store {
+pub(super) struct Store {
     folder: PathBuf,
-    /// `None` after a failed write, so that nothing is appended to half a line.
-    journal: Mutex<Option<File>>,
-    _lock: File,
+    /// After a failed write it holds the failure, so that nothing is appended to half a line.
+    journal: Mutex<Result<File, io::ErrorKind>>,
+    /// The locked file, or why the file system cannot lock it.
+    lock: io::Result<File>,
 }
 
 impl Store {
@@ -41,107 +46,111 @@ impl Store {
         files::prepare_folder(out, &["runs.csv", "summary.csv", "summary.md", "manifest.json", "report.html"])?;
         let folder = out.join(FOLDER);
         files::prepare_folder(&folder, &[])?;
-        files::prepare_folder(&out.join("plots"), &[])?;
         let lock = File::create(folder.join("lock")).in_file(&folder)?;
-        lock.try_lock().map_err(|failure| match failure {
-            TryLockError::WouldBlock => Error::file(
-                out,
-                crate::support::error::Cause::InvalidValue,
-                "another stopbench has this folder locked; wait for it, or choose another with --out",
-            ),
-            TryLockError::Error(cause) => Error::file(
-                out,
-                crate::support::error::Cause::InvalidValue,
-                format!("the folder cannot be locked: {cause}"),
-            ),
-        })?;
-        let path = folder.join(JOURNAL);
-        let open = || -> std::io::Result<File> {
-            let mut journal = File::options().read(true).append(true).create(true).open(&path)?;
-            let mut last = [b'\n'];
-            if journal.metadata()?.len() > 0 {
-                journal.seek(SeekFrom::End(-1))?;
-                journal.read_exact(&mut last)?;
+        let lock = match lock.try_lock() {
+            Ok(()) => Ok(lock),
+            // Some cluster file systems have no locks. That is no reason not to run.
+            Err(TryLockError::Error(cause)) => Err(cause),
+            Err(TryLockError::WouldBlock) => {
+                let advice = format!("wait for it, or choose another with {}", Setting("out"));
+                return Err(Error::file(
+                    out,
+                    Cause::Locked,
+                    format!("another stopbench has this folder locked; {advice}"),
+                ));
             }
-            if last != [b'\n'] {
-                journal.write_all(b"\n")?;
-            }
-            Ok(journal)
         };
-        Ok(Self { journal: Mutex::new(Some(open().in_file(&path)?)), folder, _lock: lock })
+        files::prepare_folder(&out.join("plots"), &[])?;
+        let path = folder.join(JOURNAL);
+        let journal = open_journal(&path).in_file(&path)?;
+        Ok(Self { folder, journal: Mutex::new(Ok(journal)), lock })
+    }
+
+    /// Says so if the folder could not be locked.
+    pub fn warning(&self) -> Option<Message> {
+        let (folder, cause) = (self.folder.display(), self.lock.as_ref().err()?);
+        Some(format!("warning: {folder} cannot be locked ({cause}); start no other stopbench on this folder").into())
+    }
+
+    /// The experiment that the folder has held so far, if that can be read.
+    pub fn earlier_setup(&self) -> Option<Setup> {
+        read_setup(&self.folder.join(SETUP)).ok()
     }
 
     /// Notes which experiment the folder now holds. The runs of earlier ones stay in the journal.
-    pub(super) fn begin(&self, design: &Design) -> Result<()> {
-        files::write(&self.folder.join(DESIGN), versioned::pretty(design))
+    pub fn begin(&self, setup: &Setup) -> Result<()> {
+        files::write(&self.folder.join(SETUP), versioned::pretty(setup))
     }
 
-    pub(super) fn add(&self, key: &str, run: &Record) -> Result<()> {
-        let mut line =
-            serde_json::to_vec(&Line { format: versioned::FORMAT, key, run }).expect("a run has string keys");
+    pub fn add(&self, key: &str, run: &Record) -> Result<()> {
+        let line = JournalLine { format: versioned::FORMAT, key, run };
+        let mut line = serde_json::to_vec(&line).expect("a run has string keys");
         line.push(b'\n');
-        let mut journal = self.journal.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
-        let written =
-            journal.as_mut().map_or(Err(std::io::ErrorKind::StorageFull.into()), |journal| journal.write_all(&line));
+        let mut journal = self.journal.lock().unwrap_or_else(PoisonError::into_inner);
+        let written = match &mut *journal {
+            Ok(file) => file.write_all(&line),
+            Err(earlier) => Err((*earlier).into()),
+        };
         written.map_err(|cause| {
-            *journal = None;
+            *journal = Err(cause.kind());
             let advice = "the finished runs are kept, and the same command carries on from them";
-            Error::file(
-                &self.folder.join(JOURNAL),
-                crate::support::error::Cause::InvalidValue,
-                format!("cannot store a run ({cause}); {advice}"),
-            )
+            let message = format!("cannot store a run ({cause}); {advice}");
+            Error::file(&self.folder.join(JOURNAL), Cause::Io(cause.kind()), message)
         })
     }
 
-    pub(super) fn records(&self) -> Result<HashMap<String, Record>> {
-        read_journal(&self.folder)
+    pub fn records(&self) -> Result<Records> {
+        read_journal(&self.folder.join(JOURNAL))
     }
 
     /// Slow proofs from earlier runs. They can all be made again, so a damaged file is as good as none.
-    pub(super) fn references(&self) -> References {
-        References::read(&self.folder).unwrap_or_else(|_| References::none())
+    pub fn references(&self) -> References {
+        References::read(&self.folder).unwrap_or_default()
     }
 
-    pub(super) fn keep_references(&self, references: &References) -> Result<()> {
+    pub fn keep_references(&self, references: &References) -> Result<()> {
         references.write(&self.folder)
     }
 }
 
 /// The experiment stored in an output folder, if it has a store. This needs no lock.
-pub(super) fn read(out: &Path) -> Result<Option<(Design, HashMap<String, Record>)>> {
-    let path = out.join(FOLDER).join(DESIGN);
-    if !path.exists() {
+pub(super) fn read(out: &Path) -> Result<Option<(Setup, Records)>> {
+    let folder = out.join(FOLDER);
+    if !folder.join(SETUP).exists() {
         return Ok(None);
     }
-    let design: Design = versioned::parse(&std::fs::read(&path).in_file(&path)?).in_file(&path)?;
-    design.manifest.check().in_file(&path)?;
-    if design.code.len() != design.manifest.heuristics.len() || design.shard.is_some_and(|shard| shard.count == 0) {
-        return Err(Error::file(
-            &path,
-            crate::support::error::Cause::InvalidValue,
-            "the file is damaged: its parts do not fit together",
-        ));
-    }
-    Ok(Some((design, read_journal(&out.join(FOLDER))?)))
+    Ok(Some((read_setup(&folder.join(SETUP))?, read_journal(&folder.join(JOURNAL))?)))
 }
 
-/// The latest run under each key.
-fn read_journal(folder: &Path) -> Result<HashMap<String, Record>> {
-    let path = folder.join(JOURNAL);
-    let mut records = HashMap::new();
-    for line in BufReader::new(File::open(&path).in_file(&path)?).split(b'\n') {
-        match serde_json::from_slice::<Line<String, Record>>(&line.in_file(&path)?) {
-            Ok(Line { format: versioned::FORMAT, key, run }) => drop(records.insert(key, run)),
-            Ok(Line { format, .. }) => {
-                return Err(Error::file(
-                    &path,
-                    crate::support::error::Cause::InvalidValue,
-                    format!("it holds runs in format {format}, from a later stopbench"),
-                ));
-            }
-            Err(_) => {}
+fn read_setup(path: &Path) -> Result<Setup> {
+    let setup: Setup = versioned::parse(&std::fs::read(path).in_file(path)?).in_file(path)?;
+    setup.check().in_file(path)?;
+    Ok(setup)
+}
+
+/// Ends a torn last line, so that the next run starts on a line of its own.
+fn open_journal(path: &Path) -> io::Result<File> {
+    let mut journal = File::options().read(true).append(true).create(true).open(path)?;
+    let mut last = [b'\n'];
+    if journal.metadata()?.len() > 0 {
+        journal.seek(SeekFrom::End(-1))?;
+        journal.read_exact(&mut last)?;
+    }
+    if last != [b'\n'] {
+        journal.write_all(b"\n")?;
+    }
+    Ok(journal)
+}
+
+fn read_journal(path: &Path) -> Result<Records> {
+    let mut records = Records::new();
+    for (row, line) in (1..).zip(BufReader::new(File::open(path).in_file(path)?).split(b'\n')) {
+        let Ok(JournalLine { format, key, run }) = serde_json::from_slice(&line.in_file(path)?) else { continue };
+        if format != versioned::FORMAT {
+            let message = format!("it holds runs in format {format}, from a later stopbench");
+            return Err(Error::file(path, Cause::UnsupportedFormat, message).at(row, None));
         }
+        records.insert(key, run);
     }
     Ok(records)
 }

@@ -1,5 +1,6 @@
 //! Stored optima and best-known patterns, so that a run need not find them again.
 
+use std::collections::HashMap;
 use std::path::Path;
 
 use serde::{Deserialize, Serialize};
@@ -7,10 +8,16 @@ use serde::{Deserialize, Serialize};
 use crate::cost::improves;
 use crate::exact::Proof;
 use crate::problem::Instance;
-use crate::support::error::{Error, InFile, Result, bail};
+use crate::support::error::{Cause, Error, InFile, Result, bail};
 use crate::support::{files, versioned};
 
 pub(super) const FILE: &str = "references.json";
+
+#[derive(Serialize, Deserialize)]
+struct File<E> {
+    format: u32,
+    references: E,
+}
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Entry {
@@ -21,20 +28,17 @@ struct Entry {
     proof: Proof,
 }
 
-#[derive(Clone, Debug, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default)]
 pub(crate) struct References {
-    format: u32,
-    references: Vec<Entry>,
+    /// In the order of the file.
+    entries: Vec<Entry>,
+    position_by_hash: HashMap<String, usize>,
 }
 
 impl References {
-    pub fn none() -> Self {
-        Self { format: versioned::FORMAT, references: Vec::new() }
-    }
-
     /// Those of the large suite.
     pub fn built_in() -> Self {
-        versioned::parse(include_bytes!("../../instances/large/references.json"))
+        Self::parse(include_bytes!("../../instances/large/references.json"))
             .expect("the built-in references are tested")
     }
 
@@ -42,17 +46,27 @@ impl References {
     pub fn read(folder: &Path) -> Result<Self> {
         let path = folder.join(FILE);
         if !path.exists() {
-            return Ok(Self::none());
+            return Ok(Self::default());
         }
-        versioned::parse(&std::fs::read(&path).in_file(&path)?).in_file(&path)
+        Self::parse(&std::fs::read(&path).in_file(&path)?).in_file(&path)
+    }
+
+    fn parse(json: &[u8]) -> Result<Self> {
+        let entries = versioned::parse::<File<Vec<Entry>>>(json)?.references;
+        let mut position_by_hash = HashMap::new();
+        for (position, entry) in entries.iter().enumerate() {
+            position_by_hash.entry(entry.hash.clone()).or_insert(position);
+        }
+        Ok(Self { entries, position_by_hash })
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {
-        files::write(&folder.join(FILE), versioned::pretty(self))
+        let file = File { format: versioned::FORMAT, references: &self.entries };
+        files::write(&folder.join(FILE), versioned::pretty(&file))
     }
 
     /// Takes in other references, as far as they belong to these instances.
-    pub fn extend(&mut self, other: Self, instances: &[Instance]) -> Result<()> {
+    pub fn extend(&mut self, other: &Self, instances: &[Instance]) -> Result<()> {
         for instance in instances {
             if let Some(proof) = other.get(instance)? {
                 self.improve(instance, proof)?;
@@ -63,19 +77,19 @@ impl References {
 
     /// The reference for an instance with this content, rescored.
     pub fn get(&self, instance: &Instance) -> Result<Option<Proof>> {
-        let hash = instance.hash();
-        let Some(Entry { proof, .. }) = self.references.iter().find(|entry| entry.hash == hash) else {
-            return Ok(None);
+        let Some(&position) = self.position_by_hash.get(&instance.hash()) else { return Ok(None) };
+        let proof = &self.entries[position].proof;
+        let reference = format!("the reference of {}", instance.name());
+        let z = match instance.score(&proof.pattern) {
+            Ok(z) => z,
+            Err(cause) => bail!(Cause::Malformed => "{reference}: {cause}"),
         };
-        let name = instance.name();
-        let z = instance
-            .score(&proof.pattern)
-            .map_err(|cause| Error::Invalid(format!("the reference of {name}: {cause}")))?;
         if improves(z, proof.z) || improves(proof.z, z) {
-            bail!("the reference of {name} claims Z = {}, but its pattern scores {z}", proof.z);
+            bail!(Cause::Malformed => "{reference} claims Z = {}, but its pattern scores {z}", proof.z);
         }
-        if improves(z, proof.lower_bound) || (proof.proven && improves(proof.lower_bound, z)) {
-            bail!("the reference of {name} has Z = {z}, which does not fit its bound of {}", proof.lower_bound);
+        let bound = proof.lower_bound;
+        if improves(z, bound) || (proof.proven && improves(bound, z)) {
+            bail!(Cause::Malformed => "{reference} has Z = {z}, which does not fit its bound of {bound}");
         }
         Ok(Some(Proof { z, ..proof.clone() }))
     }
@@ -84,23 +98,24 @@ impl References {
     pub fn improve(&mut self, instance: &Instance, new: Proof) -> Result<Proof> {
         let old = self.get(instance)?.unwrap_or(new.clone());
         let (lower_bound, proven) = (old.lower_bound.max(new.lower_bound), old.proven || new.proven);
-        let proof = Proof { lower_bound, proven, ..if new.z < old.z { new } else { old } };
-        if improves(proof.z, lower_bound) {
-            return Err(Error::BelowOptimum(format!(
-                "{} scores {}, under its bound of {lower_bound}",
-                instance.name(),
-                proof.z
-            )));
+        let better = if new.z < old.z { new } else { old };
+        if improves(better.z, lower_bound) {
+            let (name, z) = (instance.name(), better.z);
+            return Err(Error::BelowOptimum(format!("{name} scores {z}, under its bound of {lower_bound}")));
         }
+        let proof = Proof { lower_bound, proven, ..better };
         self.replace(instance, proof.clone());
         Ok(proof)
     }
 
     pub fn replace(&mut self, instance: &Instance, proof: Proof) {
         let entry = Entry { instance: instance.name().to_owned(), hash: instance.hash(), proof };
-        match self.references.iter_mut().find(|old| old.hash == entry.hash) {
-            Some(old) => *old = entry,
-            None => self.references.push(entry),
+        match self.position_by_hash.get(&entry.hash) {
+            Some(&position) => self.entries[position] = entry,
+            None => {
+                self.position_by_hash.insert(entry.hash.clone(), self.entries.len());
+                self.entries.push(entry);
+            }
         }
     }
 }

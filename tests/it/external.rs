@@ -1,3 +1,5 @@
+//! Programs as heuristics, however they behave.
+
 use std::process::Stdio;
 
 use crate::sandbox::{Row, Sandbox, assert_says, repository, signal, wait_until};
@@ -67,15 +69,60 @@ fn a_child_left_behind_does_not_hold_up_the_run() {
 }
 
 #[test]
-fn killing_the_harness_kills_its_programs() {
+fn a_program_that_stops_itself_is_ended_at_its_time_limit() {
+    assert_eq!(run(&Sandbox::with_suite(), "kill -s STOP 0", "--time-limit 0.2")["status"], "timeout");
+}
+
+/// Starts four sleepers that leave the program's group in different ways, and waits until each has noted its id.
+#[cfg(target_os = "linux")]
+const ESCAPES: &str = "sleeper='echo $$ >> children; exec sleep 600'; : > children
+    sh -c \"$sleeper\" &
+    timeout 600 sh -c \"$sleeper\" &
+    (setsid sh -c \"$sleeper\" &)
+    (env -i setsid -f sh -c \"$sleeper\" <&- >&- 2>&- &)
+    until [ $(wc -l < children) = 4 ]; do sleep 0.01; done";
+
+#[cfg(target_os = "linux")]
+#[test]
+fn no_descendant_outlives_its_run() {
     let sandbox = Sandbox::with_suite();
-    let arguments = "run --suite one --heuristics none --repeats 1 --time-limit 600 --external 'x=sleep 600 & echo $! > child; wait'";
+    assert_eq!(run(&sandbox, &format!("{ESCAPES}; {GOOD}"), "--time-limit 600")["status"], "ok");
+    assert_eq!(sandbox.read("children").lines().map(is_running).collect::<Vec<_>>(), [false; 4]);
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn no_descendant_outlives_a_killed_harness() {
+    let sandbox = Sandbox::with_suite();
+    sandbox.write("program.sh", format!("{ESCAPES}; touch ready; kill -s STOP 0"));
+    let arguments = "run --suite one --heuristics none --repeats 1 --time-limit 600 --external 'x=sh program.sh'";
     let mut harness = sandbox.command(arguments).stderr(Stdio::null()).spawn().unwrap();
-    wait_until(|| std::fs::read_to_string(sandbox.path("child")).is_ok_and(|text| text.ends_with('\n')));
-    assert!(is_running(&sandbox.read("child")));
+    wait_until(|| sandbox.path("ready").exists());
+    assert!(sandbox.read("children").lines().all(is_running));
     harness.kill().unwrap();
     harness.wait().unwrap();
-    wait_until(|| !is_running(&sandbox.read("child")));
+    wait_until(|| !sandbox.read("children").lines().any(is_running));
+}
+
+#[test]
+fn the_program_is_told_the_rules_and_held_to_them() {
+    use stopbench::{Experiment, Family, Instance, Program, Registry, Rule, RunStatus, Suite};
+    let sandbox = Sandbox::new();
+    let rules = [
+        Rule::MustStop { station: 1 },
+        Rule::TrainPasses { train: 0, station: 3 },
+        Rule::MinDirect { from: 0, to: 2, trains: 2 },
+    ];
+    let instance = Instance::new("ruled", Family::Uniform.demand(5, 0).unwrap(), 2).unwrap().with_rules(&rules);
+    let suite = Suite::new("ruled", [instance.unwrap()]).unwrap();
+    let keeps = format!("keeps=cat > '{}'; echo 11101,11111", sandbox.path("input").display());
+    let programs = [&keeps, "breaks=echo 11001,11111"].map(|text| text.parse::<Program>().unwrap());
+    let experiment = Experiment::with_programs(suite, &Registry::default(), &["none"], programs).unwrap();
+    let results = experiment.repeats(1).run().unwrap();
+    assert_eq!(results.runs().map(|run| run.status).collect::<Vec<_>>(), [RunStatus::Ok, RunStatus::Invalid]);
+    let input: serde_json::Value = serde_json::from_str(&sandbox.read("input")).unwrap();
+    assert_eq!([input["must"][0].to_string(), input["may"][0].to_string()], ["[0,1,4]", "[0,1,2,4]"]);
+    assert_eq!(input["quotas"], serde_json::json!([{ "stations": [0, 2], "trains": 2 }]));
 }
 
 #[test]

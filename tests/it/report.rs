@@ -1,3 +1,5 @@
+//! The tables, plots and pages of an experiment.
+
 use crate::sandbox::{Sandbox, assert_says};
 
 const PLOTS: [&str; 9] = [
@@ -109,7 +111,8 @@ fn the_iohprofiler_export_keeps_runs_apart_even_when_they_tie() {
         let read = |file: &str| sandbox.read(&format!("results/iohprofiler/{folder}/{file}"));
         let description: serde_json::Value = serde_json::from_str(&read("IOHprofiler_f1_five.json")).unwrap();
         let mut runs = 0;
-        for scenario in description["scenarios"].as_array().unwrap() {
+        for (instance, scenario) in (1..).zip(description["scenarios"].as_array().unwrap()) {
+            assert_eq!(scenario["runs"][0]["instance"], instance, "IOHanalyzer drops a repeated instance");
             let data = read(scenario["path"].as_str().unwrap());
             let values: Vec<&str> =
                 data.lines().filter_map(|line| line.split(' ').nth(1)).filter(|&value| value != "raw_y").collect();

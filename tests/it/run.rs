@@ -1,3 +1,5 @@
+//! The commands `run`, `generate`, `prove` and `ranking`.
+
 use crate::sandbox::{Row, Sandbox, assert_says, number};
 
 const QUICK: &str = "run --repeats 2 --heuristics link-removal,station-priority";

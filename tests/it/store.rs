@@ -1,10 +1,12 @@
 //! No finished run is lost, repeated or wrongly reused.
 
+use std::os::unix::fs::{PermissionsExt, symlink};
 use std::process::{Child, Command, Stdio};
 
-use crate::sandbox::{Sandbox, assert_says, signal, wait_until};
+use crate::sandbox::{Sandbox, assert_says, repository, signal, wait_until};
 
-const RUN: &str = "run --suite one --heuristics link-removal --external 'x=sh program.sh' --time-limit 600 --threads 1";
+const RUN: &str =
+    "run --suite one --heuristics link-removal --external 'x=sh program.sh' --time-limit 600 --threads 1 --ignore hold";
 
 /// The program notes each call, and waits on its fourth while the file `hold` exists.
 fn sandbox() -> Sandbox {
@@ -35,7 +37,7 @@ fn start_and_hold(sandbox: &Sandbox) -> Child {
 
 #[test]
 fn after_ctrl_c_or_a_kill_the_same_command_carries_on() {
-    for (name, status) in [("INT", Some(130)), ("KILL", None)] {
+    for (name, status) in [("INT", Some(130)), ("TERM", Some(130)), ("KILL", None)] {
         let sandbox = sandbox();
         let mut child = start_and_hold(&sandbox);
         assert!(signal(name, child.id()));
@@ -120,16 +122,199 @@ fn a_stale_result_is_never_reused() {
     }
 }
 
+/// Runs a command as the program `x` from the folder `work`, and returns the remarks. `bin` is on the PATH.
+fn remarks_on(sandbox: &Sandbox, command: &str, flags: &str, variables: &[(&str, &str)]) -> String {
+    sandbox.write("work/.keep", "");
+    // A shard of one run, since that draws no plots.
+    let mut run = sandbox.command(&format!("run --suite ../one --heuristics none --repeats 2 --shard 1/2 {flags}"));
+    let path = format!("{}:{}", sandbox.path("bin").display(), std::env::var("PATH").unwrap());
+    run.args(["--external", &format!("x={command}")]).current_dir(sandbox.path("work"));
+    let output = run.env("PATH", path).env("ROOT", sandbox.path("")).envs(variables.iter().copied()).output().unwrap();
+    let remarks = String::from_utf8(output.stderr).unwrap();
+    assert!(output.status.success(), "{command}: {remarks}");
+    remarks
+}
+
+fn script(sandbox: &Sandbox, name: &str, text: &str) {
+    sandbox.write(name, format!("#!/bin/sh\n{text}\n"));
+    std::fs::set_permissions(sandbox.path(name), PermissionsExt::from_mode(0o755)).unwrap();
+}
+
+const ANSWER: &str = "echo 10001,10101,11111";
+
 #[test]
-fn an_imported_module_counts_as_code_and_an_unrelated_script_does_not() {
-    let sandbox = sandbox();
-    sandbox.write("program.sh", sandbox.read("program.sh") + "# from helper import x\n");
-    sandbox.write("helper.py", "");
-    assert_eq!(calls(&sandbox, "--repeats 1"), 1);
-    for (file, expected) in [("hold.py", 0), ("helper.py", 1)] {
-        sandbox.write(file, "x = 1");
-        assert_eq!(calls(&sandbox, "--repeats 1"), expected, "{file}");
+fn an_edit_is_seen_wherever_the_command_leads() {
+    let cases = [
+        ("sh m.sh", "work/pkg/sub/h.py"),
+        ("sh m.sh", "work/.settings"),
+        ("sh m.sh", "work/results/helper.py"),
+        ("sh m.sh", "data/model.txt"),
+        ("sh $PWD/../far/m.sh", "far/lib/h.py"),
+        ("sh ${ROOT}/far/m.sh|cat", "far/m.sh"),
+        ("D=../far; sh \"$D\"/m.sh", "far/m.sh"),
+        ("sh -c 'cd ../far && sh m.sh'", "far/lib/h.py"),
+        ("sh m.sh --model=../other/model.txt", "other/model.txt"),
+        ("sh m.sh ../other/*.txt", "other/new.txt"),
+        ("sh link.sh", "far/lib/h.py"),
+        ("sh wrapper.sh", "far/lib/h.py"),
+        ("nice mysolver", "bin/mysolver"),
+        ("nice mysolver", "bin/module.py"),
+        ("PATH=../far:$PATH m.sh", "far/m.sh"),
+        ("./target/built", "work/target/built"),
+    ];
+    for (command, edited) in cases {
+        let sandbox = Sandbox::with_suite();
+        for name in ["work/m.sh", "far/m.sh", "bin/mysolver", "work/target/built"] {
+            script(&sandbox, name, ANSWER);
+        }
+        script(&sandbox, "work/wrapper.sh", "sh \"$(dirname \"$0\")/../far/m.sh\"");
+        for name in ["work/target/CACHEDIR.TAG", "data/model.txt", "other/model.txt"] {
+            sandbox.write(name, "");
+        }
+        symlink("../far/m.sh", sandbox.path("work/link.sh")).unwrap();
+        symlink("../data", sandbox.path("work/data")).unwrap();
+        symlink(".", sandbox.path("work/circle")).unwrap();
+        remarks_on(&sandbox, command, "", &[]);
+        assert_says(&remarks_on(&sandbox, command, "", &[]), &["reused 1 stored run; hashed for x its command, "]);
+        let before = std::fs::read_to_string(sandbox.path(edited)).unwrap_or_default();
+        sandbox.write(edited, before + "# edited\n");
+        let remarks = remarks_on(&sandbox, command, "", &[]);
+        assert!(remarks.contains("x runs again, because") && !remarks.contains("reused"), "{command}: {remarks}");
     }
+}
+
+#[test]
+fn a_variable_in_the_command_and_a_module_path_count() {
+    let sandbox = Sandbox::with_suite();
+    sandbox.write("lib/h.py", "");
+    let run = |k| remarks_on(&sandbox, &format!("{ANSWER}; : $K"), "", &[("K", k), ("PYTHONPATH", "../lib")]);
+    run("1");
+    assert_says(&run("1"), &["reused"]);
+    assert_says(&run("2"), &["$K changed"]);
+    sandbox.write("lib/h.py", "edited");
+    assert_says(&run("2"), &["h.py changed"]);
+}
+
+#[test]
+fn outputs_caches_and_logs_are_not_code() {
+    let sandbox = Sandbox::with_suite();
+    let command = format!("date +%N > stamp; {ANSWER}");
+    sandbox.write("work/target/CACHEDIR.TAG", "");
+    remarks_on(&sandbox, &command, "--depends-on .", &[]);
+    sandbox.ok("run --suite one --heuristics greedy --repeats 1 --out work/out/other");
+    for name in [".git/HEAD", "a/__pycache__/h.pyc", "target/big", "run.log", "slurm-7_2.out", ".m.py.swp"] {
+        sandbox.write(&format!("work/{name}"), "new");
+    }
+    assert_says(&remarks_on(&sandbox, &command, "--depends-on .", &[]), &["reused 1"]);
+}
+
+#[test]
+fn what_cannot_be_hashed_runs_again_and_says_why() {
+    let sandbox = Sandbox::with_suite();
+    sandbox.write("work/data/huge", "");
+    std::fs::File::create(sandbox.path("work/data/huge")).unwrap().set_len(2 << 30).unwrap();
+    for (command, flags, reason) in [(ANSWER, "", "too large"), ("sh $(cat which)", "--ignore data", "$(cat which)")] {
+        remarks_on(&sandbox, command, flags, &[]);
+        let remarks = remarks_on(&sandbox, command, flags, &[]);
+        assert!(remarks.contains(reason) && remarks.contains("--ignore") && !remarks.contains("reused"), "{remarks}");
+    }
+    remarks_on(&sandbox, ANSWER, "--ignore data/h*", &[]);
+    assert_says(&remarks_on(&sandbox, ANSWER, "--ignore data/h*", &[]), &["reused 1"]);
+}
+
+#[test]
+fn runs_after_an_edit_are_reported_but_not_stored_under_the_old_hash() {
+    let sandbox = sandbox();
+    let (mut harness, answer) = (start_and_hold(&sandbox), sandbox.read("answer.sh"));
+    sandbox.write("answer.sh", "echo 11111,11111,11111");
+    std::fs::remove_file(sandbox.path("hold")).unwrap();
+    assert!(harness.wait().unwrap().success());
+    assert_says(&sandbox.ok("report results --out again"), &["x's files changed while it ran, so 3 runs"]);
+    assert_eq!(sandbox.read("again/runs.csv"), sandbox.read("results/runs.csv"));
+    sandbox.write("answer.sh", answer);
+    assert_eq!(calls(&sandbox, "--repeats 6"), 3);
+    assert!(sandbox.rows("results/runs.csv")[6..].iter().all(|run| run["z"] == "80"));
+}
+
+#[test]
+fn a_program_that_writes_in_its_folder_finishes_and_can_be_told_to_resume() {
+    let sandbox = Sandbox::with_suite();
+    script(&sandbox, "work/m.sh", &format!("date +%N | tee scratch.txt >&2; {ANSWER}"));
+    assert_says(&remarks_on(&sandbox, "./m.sh", "", &[]), &["scratch.txt changed while x ran", "--ignore"]);
+    assert_eq!(sandbox.rows("work/results/runs.csv")[0]["z"], "80");
+    remarks_on(&sandbox, "./m.sh", "--ignore scratch.*", &[]);
+    assert_says(&remarks_on(&sandbox, "./m.sh", "--ignore scratch.*", &[]), &["reused 1"]);
+}
+
+#[test]
+fn a_run_is_redone_if_its_program_got_the_signal_just_before_the_harness() {
+    for handler in ["", "trap 'exit 1' TERM;"] {
+        let sandbox = Sandbox::with_suite();
+        // The program signals itself, and its second call signals the harness.
+        let first = format!("touch first; {handler} kill $$");
+        let second = "touch second; kill $PPID; sleep 600";
+        sandbox.write("m.sh", format!("[ -e first ] || {{ {first}; }}\n[ -e second ] || {{ {second}; }}\n{ANSWER}"));
+        let run = "run --suite one --heuristics none --repeats 2 --threads 1 --external 'x=exec sh m.sh' \
+                   --ignore first --ignore second";
+        sandbox.expect(130, run);
+        assert_eq!(sandbox.read("results/store/runs.jsonl"), "");
+        sandbox.ok(run);
+        assert!(sandbox.rows("results/runs.csv").iter().all(|run| run["status"] == "ok"));
+    }
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_hangup_acts_as_ctrl_c_unless_it_was_ignored() {
+    for (hangup, program, status) in [("--default-signal=HUP", "sleep 600", 130), ("--ignore-signal=HUP", ANSWER, 0)] {
+        let sandbox = Sandbox::with_suite();
+        let mut command = Command::new("env");
+        command.args([hangup, env!("CARGO_BIN_EXE_stopbench"), "run", "--suite", "one", "--heuristics", "none"]);
+        command.args(["--repeats", "1", "--external", &format!("x=kill -s HUP $PPID; {program}")]);
+        assert_eq!(command.current_dir(sandbox.path("")).output().unwrap().status.code(), Some(status));
+    }
+}
+
+#[test]
+fn a_shard_leaves_nothing_of_an_earlier_report() {
+    let sandbox = Sandbox::with_suite();
+    sandbox.ok("run --suite one --heuristics greedy --repeats 2");
+    sandbox.ok("run --suite one --heuristics greedy --repeats 2 --seed 1 --shard 1/2");
+    let files = walkdir::WalkDir::new(sandbox.path("results")).sort_by_file_name().into_iter().flatten();
+    let names: Vec<_> = files.filter(|file| file.path().is_file()).map(|file| file.file_name().to_owned()).collect();
+    assert_eq!(names, ["manifest.json", "runs.csv", "experiment.json", "lock", "runs.jsonl"]);
+}
+
+/// Starts one task of an array as Slurm would, with its log in the working folder.
+fn slurm_task(sandbox: &Sandbox, task: usize, [first, last]: [usize; 2]) -> Child {
+    let log = std::fs::File::create(sandbox.path(&format!("job-7_{task}.txt"))).unwrap();
+    let mut command = Command::new("bash");
+    command.arg(repository("scripts/slurm.sbatch")).current_dir(sandbox.path("")).stderr(log).stdout(Stdio::null());
+    command.args(["out", "--suite", "one", "--heuristics", "none", "--external", "x=sh program.sh"]);
+    command.env("STOPBENCH", env!("CARGO_BIN_EXE_stopbench")).env("SLURM_JOB_ID", "7").env_remove("SHARDS");
+    for (name, value) in [("ID", task), ("MIN", first), ("MAX", last), ("COUNT", last + 1 - first)] {
+        command.env(format!("SLURM_ARRAY_TASK_{name}"), value.to_string());
+    }
+    command.spawn().unwrap()
+}
+
+#[test]
+fn the_slurm_script_finds_the_number_of_shards_or_says_what_to_do() {
+    let sandbox = sandbox();
+    let refuses = |task, array, advice| {
+        assert_eq!(slurm_task(&sandbox, task, array).wait().unwrap().code(), Some(2));
+        assert_says(&sandbox.read(&format!("job-7_{task}.txt")), &[advice]);
+    };
+    refuses(2, [0, 3], "--array=1-4");
+    refuses(1, [1, 1], "set SHARDS");
+    for mut task in [2, 3].map(|task| slurm_task(&sandbox, task, [1, 3])) {
+        assert!(task.wait().unwrap().success());
+    }
+    refuses(4, [1, 4], "has 3 shards");
+    assert!(slurm_task(&sandbox, 1, [1, 1]).wait().unwrap().success());
+    assert_eq!(sandbox.rows("out/shard-1/runs.csv").len(), 10);
+    let report = sandbox.ok("report out/shard-1 out/shard-2 out/shard-3");
+    assert!(!report.contains("INCOMPLETE") && !report.contains("changed"), "{report}");
 }
 
 #[test]
@@ -174,7 +359,7 @@ fn folders_with_different_heuristics_join_unless_one_name_has_two_codes() {
     assert_eq!(sandbox.rows("report/summary.csv").len(), 3);
     sandbox.write("answer.sh", "echo 11111,11111,11111");
     calls(&sandbox, "--repeats 1 --out c");
-    sandbox.refuses("report a c", &["the code of \"x\""]);
+    sandbox.refuses("report a c", &["the code of \"x\" (answer.sh)"]);
 }
 
 #[cfg(target_os = "linux")]

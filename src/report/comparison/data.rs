@@ -1,7 +1,6 @@
 //! The CSV files, which keep every digit and hold no clock time.
 
-use crate::experiment::{Results, Run};
-use crate::report::plots::Data;
+use crate::experiment::{Findings, Results, ScoredRun};
 use crate::report::table::{Table, exact};
 
 pub(super) fn runs(results: &Results) -> Vec<u8> {
@@ -14,7 +13,7 @@ pub(super) fn runs(results: &Results) -> Vec<u8> {
         .numbers(["z", "z_min", "z_max", "index", "proven"])
         .text(["pattern", "note"]);
     let labels = results.labels();
-    let row = |run: &Run| {
+    let row = |run: &ScoredRun| {
         let (problem, reference) = (&results.manifest.problems[run.problem], &results.references[run.problem]);
         vec![
             problem.name.clone(),
@@ -24,13 +23,13 @@ pub(super) fn runs(results: &Results) -> Vec<u8> {
             labels[run.heuristic].to_owned(),
             run.repeat.to_string(),
             run.seed.to_string(),
-            run.record.status.clone(),
+            run.record.status.to_string(),
             exact(run.z()),
             exact(reference.z),
             exact(problem.z_max),
             exact(run.index),
             reference.proven.to_string(),
-            run.record.answer.as_ref().map(|answer| answer.0.to_string()).unwrap_or_default(),
+            run.record.pattern().map(ToString::to_string).unwrap_or_default(),
             run.record.note.clone(),
         ]
     };
@@ -42,10 +41,10 @@ fn portable(value: impl Into<Option<f64>>) -> String {
     exact(value.into().and_then(|value| format!("{value:.9e}").parse().ok()))
 }
 
-pub(super) fn summary(data: Data) -> Vec<u8> {
+pub(super) fn summary(findings: Findings) -> Vec<u8> {
     let columns = ["mean", "sd", "optimal", "best_known", "runs", "failed", "ci_low", "ci_high", "mean_rank", "proven"];
     let mut table = Table::new("").text(["heuristic"]).numbers(columns);
-    for summary in &data.analysis.summaries {
+    for summary in &findings.analysis.summaries {
         let (low, high) = summary.interval.unzip();
         table.row([
             summary.heuristic.clone(),
@@ -58,36 +57,35 @@ pub(super) fn summary(data: Data) -> Vec<u8> {
             portable(low),
             portable(high),
             exact(summary.mean_rank),
-            (!data.results.is_unproven()).to_string(),
+            (!findings.results.is_unproven()).to_string(),
         ]);
     }
     table.csv()
 }
 
-pub(super) fn problems(data: Data) -> Vec<u8> {
-    let results = data.results;
+pub(super) fn problems(findings: Findings) -> Vec<u8> {
+    let results = findings.results;
     let mut table = Table::new("")
         .text(["instance"])
         .numbers(["z_max", "z_min", "lower_bound", "proven"])
         .text(["pattern"])
         .numbers(results.labels());
-    for ((problem, reference), means) in
-        results.manifest.problems.iter().zip(&results.references).zip(&data.analysis.by_problem)
-    {
-        let values = [problem.z_max, reference.z, reference.lower_bound].map(exact);
-        let proof = [reference.proven.to_string(), reference.pattern.to_string()];
-        table.row(
-            [problem.name.clone()].into_iter().chain(values).chain(proof).chain(means.iter().map(|&mean| exact(mean))),
-        );
+    for (position, problem) in results.manifest.problems.iter().enumerate() {
+        let reference = &results.references[position];
+        let mut row = vec![problem.name.clone()];
+        row.extend([problem.z_max, reference.z, reference.lower_bound].map(exact));
+        row.extend([reference.proven.to_string(), reference.pattern.to_string()]);
+        row.extend(findings.analysis.by_problem[position].iter().copied().map(exact));
+        table.row(row);
     }
     table.csv()
 }
 
-pub(super) fn pairs(data: Data) -> Vec<u8> {
-    let labels = data.results.labels();
+pub(super) fn pairs(findings: Findings) -> Vec<u8> {
+    let labels = findings.results.labels();
     let mut table =
         Table::new("").text(["heuristic", "other"]).numbers(["wins", "ties", "losses", "statistic", "p", "p_holm"]);
-    for pair in &data.analysis.pairs {
+    for pair in &findings.analysis.pairs {
         let names = [pair.better, pair.worse].map(|heuristic| labels[heuristic].to_owned());
         let tests = [pair.statistic, pair.p, pair.p_holm].map(portable);
         table.row(names.into_iter().chain(pair.tally.map(|problems| problems.to_string())).chain(tests));

@@ -2,15 +2,21 @@
 
 use std::fmt::Write;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::Serialize;
 use serde_json::{Value, json};
 
-use crate::experiment::{Results, Run};
+use crate::experiment::{Results, ScoredRun};
 use crate::report::table::exact;
 use crate::support::error::{InFile, Result};
 use crate::support::files::slug;
+
+/// Readers hold the numbers of functions and instances in 16 bits.
+const HIGHEST_ID: usize = u16::MAX as usize;
+
+/// A run with its rows: the evaluations at which it improved, and the scores.
+type Rows<'a> = (&'a ScoredRun, Vec<(u64, f64)>);
 
 /// The parts that grow with the runs are structs, since a [`Value`] allocates for each key.
 #[derive(Serialize)]
@@ -29,7 +35,7 @@ struct Scenario {
 
 #[derive(Serialize)]
 struct Described {
-    instance: u8,
+    instance: usize,
     evals: u64,
     best: Best,
     repeat: usize,
@@ -43,60 +49,48 @@ struct Best {
     x: Vec<u8>,
 }
 
-/// First removes the export of any earlier experiment, and nothing else.
-pub(super) fn write(results: &Results, folder: &Path) -> Result<()> {
-    let entries = |folder: &Path| fs::read_dir(folder).into_iter().flatten().flatten();
-    for heuristic in entries(folder).filter(|entry| entry.file_name().as_encoded_bytes()[0].is_ascii_digit()) {
-        for file in
-            entries(&heuristic.path()).filter(|file| file.file_name().as_encoded_bytes().starts_with(b"IOHprofiler_f"))
-        {
-            fs::remove_file(file.path()).in_file(&file.path())?;
+/// Removes the export of an earlier experiment, and nothing else.
+pub(super) fn remove(folder: &Path) -> Result<()> {
+    for heuristic in entries(folder, |name| name[0].is_ascii_digit()) {
+        for file in entries(&heuristic, |name| name.starts_with(b"IOHprofiler_f")) {
+            fs::remove_file(&file).in_file(&file)?;
         }
-        fs::remove_dir(heuristic.path()).ok();
+        fs::remove_dir(heuristic).ok();
     }
-    // Function ids have 16 bits.
-    for runs in results.cells().filter(|runs| runs[0].problem < usize::from(u16::MAX)) {
+    fs::remove_dir(folder).ok();
+    Ok(())
+}
+
+fn entries(folder: &Path, is_wanted: fn(&[u8]) -> bool) -> Vec<PathBuf> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.filter(|entry| is_wanted(entry.file_name().as_encoded_bytes())).map(|entry| entry.path()).collect()
+}
+
+pub(super) fn write(results: &Results, folder: &Path) -> Result<()> {
+    for runs in results.cells().filter(|runs| runs[0].problem < HIGHEST_ID) {
         write_function(results, runs, folder).in_file(folder)?;
     }
     Ok(())
 }
 
-fn write_function(results: &Results, runs: &[Run], folder: &Path) -> std::io::Result<()> {
-    let (problem, heuristic) =
-        (&results.manifest.problems[runs[0].problem], &results.manifest.heuristics[runs[0].heuristic]);
-    let id = runs[0].problem + 1;
+fn write_function(results: &Results, runs: &[ScoredRun], folder: &Path) -> std::io::Result<()> {
+    let problem = &results.manifest.problems[runs[0].problem];
+    let heuristic = &results.manifest.heuristics[runs[0].heuristic];
+    let (id, dimension) = (runs[0].problem + 1, problem.stations.len() * problem.trains);
     let folder = folder.join(format!("{}-{}", runs[0].heuristic + 1, slug(&heuristic.label)));
     fs::create_dir_all(&folder)?;
 
     // iohinspector drops a row that equals the one before it, even across runs. A run that would lose its
-    // first row that way starts a new file.
-    let rows: Vec<(&Run, Vec<(u64, f64)>)> = runs.iter().map(|run| (run, rows(run, problem.z_max))).collect();
+    // first row that way starts a new scenario, with a file of its own.
+    let runs: Vec<Rows> = runs.iter().map(|run| (run, rows(run, problem.z_max))).collect();
     let mut scenarios = Vec::new();
-    for (part, runs) in rows.chunk_by(|(_, a), (_, b)| a[a.len() - 1].1 != b[0].1).enumerate() {
-        let (mut text, mut described) = (String::new(), Vec::new());
-        for (run, rows) in runs {
-            text += "evaluations raw_y\n";
-            rows.iter()
-                .try_for_each(|&(work, z)| writeln!(text, "{work} {}", exact(z)))
-                .map_err(std::io::Error::other)?;
-            let (work, z) = rows[rows.len() - 1];
-            let digits = run.record.answer.as_ref().map(|answer| answer.0.strings().concat()).unwrap_or_default();
-            let x: Vec<u8> = digits.bytes().map(|digit| digit - b'0').collect();
-            described.push(Described {
-                instance: 1,
-                evals: run.record.work.max(work),
-                best: Best { evals: work, y: z, x },
-                repeat: run.repeat,
-                failed: u8::from(run.z().is_none()),
-            });
-        }
-        let dimension = problem.stations.len() * problem.trains;
-        let path = format!(
-            "IOHprofiler_f{id}_DIM{dimension}{}.dat",
-            if part == 0 { String::new() } else { format!("-{part}") }
-        );
-        fs::write(folder.join(&path), text)?;
-        scenarios.push(Scenario { dimension, path, runs: described });
+    for (part, runs) in runs.chunk_by(|(_, a), (_, b)| a[a.len() - 1].1 != b[0].1).enumerate() {
+        let suffix = if part == 0 { String::new() } else { format!("-{part}") };
+        let path = format!("IOHprofiler_f{id}_DIM{dimension}{suffix}.dat");
+        fs::write(folder.join(&path), data_file(runs))?;
+        // IOHanalyzer takes a scenario that has the instance numbers of an earlier one for a copy, and drops it.
+        let instance = part % HIGHEST_ID + 1;
+        scenarios.push(Scenario { dimension, path, runs: runs.iter().map(|run| describe(run, instance)).collect() });
     }
     let header = json!({
         "version": "0.3.3",
@@ -112,9 +106,32 @@ fn write_function(results: &Results, runs: &[Run], folder: &Path) -> std::io::Re
     fs::write(folder.join(format!("IOHprofiler_f{id}_{}.json", slug(&problem.name))), description)
 }
 
+fn data_file(runs: &[Rows]) -> String {
+    let mut text = String::new();
+    for (_, rows) in runs {
+        text += "evaluations raw_y\n";
+        for &(work, z) in rows {
+            writeln!(text, "{work} {}", exact(z)).expect("writing to a string cannot fail");
+        }
+    }
+    text
+}
+
+fn describe((run, rows): &Rows, instance: usize) -> Described {
+    let (work, z) = rows[rows.len() - 1];
+    let digits = run.record.pattern().map(|pattern| pattern.strings().concat()).unwrap_or_default();
+    Described {
+        instance,
+        evals: run.record.work.max(work),
+        best: Best { evals: work, y: z, x: digits.bytes().map(|digit| digit - b'0').collect() },
+        repeat: run.repeat,
+        failed: u8::from(run.has_failed()),
+    }
+}
+
 /// Evaluation 1 is the all-stop pattern that every run starts from, and all that a failed run has. A run
 /// that ends worse than that starts at its own first score.
-fn rows(run: &Run, z_max: f64) -> Vec<(u64, f64)> {
+fn rows(run: &ScoredRun, z_max: f64) -> Vec<(u64, f64)> {
     let mut rows = vec![(1, run.z().map_or(z_max, |z| z.max(z_max)))];
     let last = run.z().map(|z| (run.record.work, z));
     for (work, z) in run.record.trace.0.iter().copied().chain(last) {

@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::experiment::{ALPHA, Problem, Ranking, Results, mean};
-use crate::report::plots::Data;
+use crate::experiment::{ALPHA, Findings, ProblemInfo, Ranking, Results};
 use crate::report::table::{Table, cell};
 use crate::support::text::{clip, count, number};
 
@@ -15,36 +14,58 @@ const PAPER: [(&str, [&str; 3]); 4] = [
     ("link-removal", ["82.3", "10.7", ""]),
 ];
 
+/// A table by group turns sideways beyond this many groups, and is cut at this many rows.
+const MOST_GROUPS_ACROSS: usize = 10;
+const MOST_GROUPS: usize = 60;
+/// What keeps a report of a huge suite readable. The CSV files have everything.
+const MOST_PROBLEMS: usize = 300;
+const MOST_DEMAND_NOTES: usize = 10;
+const LONGEST_CAUSE: usize = 200;
+
 /// The tables for the terminal.
-pub(super) fn overview(data: Data) -> Vec<Table> {
-    let size = |problem: &Problem| {
-        Some(((problem.stations.len(), problem.trains), format!("{}x{}", problem.stations.len(), problem.trains)))
-    };
-    let family = |problem: &Problem| problem.family.clone().map(|family| (family.clone(), family));
-    let proven = |problem: &Problem| {
-        Some((!problem.reference.proven, if problem.reference.proven { "proven" } else { "best known" }.to_owned()))
-    };
-    let tables = [
-        Some(summary(data)),
-        Some(failures(data.results)),
-        Some(breakdown(data, "Mean Index by family", family)),
-        Some(breakdown(data, "Mean Index by size (stations x trains)", size)),
-        data.results.is_unproven().then(|| breakdown(data, "Mean Index by kind of Z_min", proven)),
+pub(super) fn overview(findings: Findings) -> Vec<Table> {
+    let mut tables = vec![
+        summary(findings),
+        failures(findings.results),
+        breakdown(findings, "Mean Index by family", family_group),
+        breakdown(findings, "Mean Index by size (stations x trains)", size_group),
     ];
-    tables.into_iter().flatten().filter(|table| !table.is_empty()).collect()
+    if findings.results.is_unproven() {
+        tables.push(breakdown(findings, "Mean Index by kind of Z_min", proof_group));
+    }
+    tables.retain(|table| !table.is_empty());
+    tables
 }
 
-/// The further tables of the written reports.
-pub(super) fn details(data: Data) -> Vec<Table> {
-    [pairs(data), problems(data).shortened(300, "problems.csv")].into_iter().filter(|table| !table.is_empty()).collect()
+/// The tables of the written reports.
+pub(super) fn all(findings: Findings) -> Vec<Table> {
+    let mut tables = overview(findings);
+    tables.extend([pairs(findings), problems(findings).shortened(MOST_PROBLEMS, "problems.csv")]);
+    tables.retain(|table| !table.is_empty());
+    tables
 }
 
+fn family_group(problem: &ProblemInfo) -> Option<((), String)> {
+    Some(((), problem.family.clone()?))
+}
+
+fn size_group(problem: &ProblemInfo) -> Option<((usize, usize), String)> {
+    let (stations, trains) = (problem.stations.len(), problem.trains);
+    Some(((stations, trains), format!("{stations}x{trains}")))
+}
+
+fn proof_group(problem: &ProblemInfo) -> Option<(bool, String)> {
+    let proven = problem.reference.proven;
+    Some((!proven, if proven { "proven" } else { "best known" }.to_owned()))
+}
+
+/// Stars a value that rests on a Z_min which is only best known.
 fn mark(is_unproven: bool, cell: String) -> String {
     if is_unproven && !cell.is_empty() { cell + "*" } else { cell }
 }
 
-pub(super) fn summary(data: Data) -> Table {
-    let (manifest, unproven) = (&data.results.manifest, data.results.is_unproven());
+pub(super) fn summary(findings: Findings) -> Table {
+    let (manifest, unproven) = (&findings.results.manifest, findings.results.is_unproven());
     let model = &manifest.problems[0].model;
     let model = if manifest.problems.iter().all(|problem| problem.model == *model) { model } else { "several models" };
     let title = format!(
@@ -52,88 +73,95 @@ pub(super) fn summary(data: Data) -> Table {
         count(manifest.problems.len(), "problem"),
         count(manifest.repeats, "repeat")
     );
-    let with_paper = if manifest.comparable_with_paper { 3 } else { 0 };
     let mut table = Table::new(title)
         .text(["heuristic"])
         .numbers(["mean", "sd", "optimal"])
         .numbers(unproven.then_some("best known"))
-        .numbers(["95% interval", "rank", "failed"])
-        .numbers(["paper mean", "paper sd", "paper optimal"].into_iter().take(with_paper));
-    for (summary, entered) in data.analysis.summaries.iter().zip(&manifest.heuristics) {
-        let paper = PAPER
-            .iter()
-            .find(|(name, _)| entered.identity.split(':').next() == Some(name))
-            .map_or([""; 3], |row| row.1);
+        .numbers(["95% interval", "rank", "failed"]);
+    if manifest.comparable_with_paper {
+        table = table.numbers(["paper mean", "paper sd", "paper optimal"]);
+    }
+    for (summary, info) in findings.analysis.summaries.iter().zip(&manifest.heuristics) {
+        let mut row = vec![summary.heuristic.clone(), mark(unproven, cell(summary.mean, 2))];
+        row.extend([cell(summary.sd, 2), cell(summary.optimal, 2)]);
+        row.extend(unproven.then(|| cell(summary.best_known, 2)));
         let interval = summary.interval.map(|(low, high)| format!("{} to {}", cell(low, 1), cell(high.min(100.0), 1)));
-        let own = [
-            summary.heuristic.clone(),
-            mark(unproven, cell(summary.mean, 2)),
-            cell(summary.sd, 2),
-            cell(summary.optimal, 2),
-        ];
-        let rest = [interval.unwrap_or_default(), cell(summary.mean_rank, 2), summary.failed.to_string()];
-        let best_known = unproven.then(|| cell(summary.best_known, 2));
-        table.row(
-            own.into_iter().chain(best_known).chain(rest).chain(paper.map(str::to_owned).into_iter().take(with_paper)),
-        );
+        row.extend([interval.unwrap_or_default(), cell(summary.mean_rank, 2), summary.failed.to_string()]);
+        if manifest.comparable_with_paper {
+            row.extend(papers_figures(&info.identity).map(str::to_owned));
+        }
+        table.row(row);
     }
-    if unproven {
-        let unproven = data.results.references.iter().filter(|reference| !reference.proven).count();
-        table.notes.push(format!("* Z_min is only best known, not proven, for {}.", count(unproven, "problem")));
-    }
-    let notes: BTreeSet<&String> =
-        manifest.problems.iter().filter_map(|problem| problem.demand_note.as_ref()).collect();
-    table.notes.extend(notes.into_iter().take(10).map(|note| format!("Demand: {note}")));
-    if with_paper > 0 {
-        table.notes.push(
-            "The paper's demand patterns are unpublished: its ranking is comparable with ours, its digits are not."
-                .to_owned(),
-        );
-    }
+    table.notes = summary_notes(findings.results);
     table
 }
 
+fn papers_figures(identity: &str) -> [&'static str; 3] {
+    let name = identity.split(':').next().unwrap_or_default();
+    PAPER.iter().find(|&&(listed, _)| listed == name).map_or([""; 3], |&(_, figures)| figures)
+}
+
+fn summary_notes(results: &Results) -> Vec<String> {
+    let mut notes = Vec::new();
+    let unproven = results.references.iter().filter(|reference| !reference.proven).count();
+    if unproven > 0 {
+        notes.push(format!("* Z_min is only best known, not proven, for {}.", count(unproven, "problem")));
+    }
+    let on_demand: BTreeSet<_> = results.manifest.problems.iter().flat_map(|problem| &problem.demand_note).collect();
+    notes.extend(on_demand.into_iter().take(MOST_DEMAND_NOTES).map(|note| format!("Demand: {note}")));
+    if results.manifest.comparable_with_paper {
+        let caveat = "its ranking is comparable with ours, its digits are not";
+        notes.push(format!("The paper's demand patterns are unpublished: {caveat}."));
+    }
+    notes
+}
+
 /// Mean Index in groups of problems. `group` gives a problem's sort key and its group's name.
-fn breakdown<K: Ord>(data: Data, title: &str, group: impl Fn(&Problem) -> Option<(K, String)>) -> Table {
+fn breakdown<K: Ord>(findings: Findings, title: &str, group: impl Fn(&ProblemInfo) -> Option<(K, String)>) -> Table {
     let mut groups: BTreeMap<(K, String), Vec<usize>> = BTreeMap::new();
-    for (position, problem) in data.results.manifest.problems.iter().enumerate() {
+    for (position, problem) in findings.results.manifest.problems.iter().enumerate() {
         if let Some(key) = group(problem) {
             groups.entry(key).or_default().push(position);
         }
     }
     let value = |problems: &[usize], heuristic: usize| {
-        let means: Vec<f64> =
-            problems.iter().filter_map(|&problem| data.analysis.by_problem[problem][heuristic]).collect();
-        mark(problems.iter().any(|&problem| !data.results.references[problem].proven), cell(mean(&means), 2))
+        let is_unproven = problems.iter().any(|&problem| !findings.results.references[problem].proven);
+        mark(is_unproven, cell(findings.analysis.mean_over(problems.iter().copied(), heuristic), 2))
     };
-    let labels = data.results.labels();
+    let labels = findings.results.labels();
     // The shorter list goes across.
-    if groups.len() > labels.len().max(10) {
+    if groups.len() > labels.len().max(MOST_GROUPS_ACROSS) {
         let mut table = Table::new(title).text(["group"]).numbers(labels.iter().copied());
         for ((_, name), problems) in &groups {
-            table.row(
-                std::iter::once(name.clone()).chain((0..labels.len()).map(|heuristic| value(problems, heuristic))),
-            );
+            let values = (0..labels.len()).map(|heuristic| value(problems, heuristic));
+            table.row([name.clone()].into_iter().chain(values));
         }
-        return table.shortened(60, "problems.csv");
+        return table.shortened(MOST_GROUPS, "problems.csv");
     }
-    let mut table = Table::new(title).text(["heuristic"]).numbers(groups.keys().map(|key| key.1.clone()));
-    for (heuristic, label) in labels.iter().enumerate().filter(|_| !groups.is_empty()) {
-        table.row(
-            std::iter::once((*label).to_owned()).chain(groups.values().map(|problems| value(problems, heuristic))),
-        );
+    let mut table = Table::new(title).text(["heuristic"]).numbers(groups.keys().map(|(_, name)| name));
+    if !groups.is_empty() {
+        for (heuristic, label) in labels.into_iter().enumerate() {
+            let values = groups.values().map(|problems| value(problems, heuristic));
+            table.row([label.to_owned()].into_iter().chain(values));
+        }
     }
     table
 }
 
 fn failures(results: &Results) -> Table {
     let mut kinds: BTreeMap<(usize, &str), (usize, &str)> = BTreeMap::new();
-    for run in results.runs.iter().filter(|run| run.z().is_none()) {
-        kinds.entry((run.heuristic, &run.record.status)).or_insert((0, &run.record.note)).0 += 1;
+    for run in results.runs.iter().filter(|run| run.has_failed()) {
+        let (runs, _) = kinds.entry((run.heuristic, run.record.status.name())).or_insert((0, &run.record.note));
+        *runs += 1;
     }
     let mut table = Table::new("Failed runs").text(["heuristic", "status"]).numbers(["runs"]).text(["first cause"]);
     for ((heuristic, status), (runs, cause)) in kinds {
-        table.row([results.labels()[heuristic].to_owned(), status.to_owned(), runs.to_string(), clip(cause, 200)]);
+        table.row([
+            results.labels()[heuristic].to_owned(),
+            status.to_owned(),
+            runs.to_string(),
+            clip(cause, LONGEST_CAUSE),
+        ]);
     }
     table.notes.push(
         "A failed run counts as Index 0, or as the lowest Index of any run on its problem if that is lower.".to_owned(),
@@ -145,13 +173,13 @@ pub(super) fn p_value(p: f64) -> String {
     if p < 0.001 { format!("{p:.1e}") } else { format!("{p:.3}") }
 }
 
-fn pairs(data: Data) -> Table {
-    let labels = data.results.labels();
+fn pairs(findings: Findings) -> Table {
+    let labels = findings.results.labels();
     let mut table = Table::new("Pairwise comparison")
         .text(["higher mean", "lower mean"])
         .numbers(["wins", "ties", "losses", "p", "p (Holm)"])
         .text(["significant"]);
-    for pair in &data.analysis.pairs {
+    for pair in &findings.analysis.pairs {
         let significant = match (pair.p_holm < ALPHA, pair.ranks_agree) {
             (true, true) => "yes",
             (true, false) => "yes, for the lower mean",
@@ -167,14 +195,14 @@ fn pairs(data: Data) -> Table {
     table
 }
 
-fn problems(data: Data) -> Table {
-    let results = data.results;
+fn problems(findings: Findings) -> Table {
+    let results = findings.results;
     let mut table = Table::new("Mean Index on each problem")
         .text(["problem"])
         .numbers(["Z_max", "Z_min"])
         .numbers(results.labels());
     for ((problem, reference), means) in
-        results.manifest.problems.iter().zip(&results.references).zip(&data.analysis.by_problem)
+        results.manifest.problems.iter().zip(&results.references).zip(&findings.analysis.by_problem)
     {
         let known = [problem.name.clone(), number(problem.z_max), mark(!reference.proven, number(reference.z))];
         table.row(known.into_iter().chain(means.iter().map(|&mean| mark(!reference.proven, cell(mean, 2)))));
@@ -182,8 +210,8 @@ fn problems(data: Data) -> Table {
     table
 }
 
-pub(crate) fn ranking(ranking: &Ranking) -> Table {
-    let (held, draws) = ranking.holds();
+pub(super) fn ranking(ranking: &Ranking) -> Table {
+    let (held, draws) = (ranking.draws_in_order(), ranking.draws());
     let mut table = Table::new(format!("Mean Index over {} of the suite", count(draws, "draw")))
         .text(["heuristic"])
         .numbers(["mean", "sd between draws", "optimal", "perfect draws", "draws above the next"]);

@@ -1,110 +1,129 @@
 //! What the results say, in sentences.
 
 use super::tables::p_value;
-use crate::experiment::{ALPHA, Results};
-use crate::report::plots::Data;
+use crate::experiment::{ALPHA, Doubt, Findings, Results, ScoredRun};
 use crate::support::text::{count, fixed, number, some_of};
 
-pub(super) fn verdict(data: Data) -> Vec<String> {
-    let (analysis, labels) = (data.analysis, data.results.labels());
-    if !data.results.runs.is_empty() && data.results.runs.iter().all(|run| run.z().is_none()) {
+/// Means that are closer than this differ only by the order of their sums.
+const SAME_MEAN: f64 = 1e-9;
+/// The most heuristics or problems that a sentence names.
+const MOST_HEURISTICS: usize = 8;
+const MOST_PROBLEMS: usize = 6;
+/// The user must redo each missing shard, so nearly all are named.
+const MOST_SHARDS: usize = 200;
+
+pub(super) fn title(results: &Results) -> String {
+    format!("Stopping-pattern heuristics on the suite {}", results.manifest.suite)
+}
+
+pub(super) fn verdict(findings: Findings) -> Vec<String> {
+    let Findings { results, analysis } = findings;
+    if !results.runs.is_empty() && results.runs.iter().all(ScoredRun::has_failed) {
         return vec!["Every run failed, so there is nothing to compare.".to_owned()];
     }
-    let leader = analysis.order[0];
-    let Some(highest) = analysis.summaries[leader].mean else {
+    let leader = &analysis.summaries[analysis.order[0]];
+    let Some(highest) = leader.mean else {
         return vec!["No run has an Index, so there is nothing to compare.".to_owned()];
     };
-    if labels.len() == 1 {
-        return vec![format!("{} has a mean Index of {}.", labels[0], fixed(highest, 2))];
+    if analysis.summaries.len() == 1 {
+        return vec![format!("{} has a mean Index of {}.", leader.heuristic, fixed(highest, 2))];
     }
-    let is_level = |&&heuristic: &&usize| analysis.summaries[heuristic].mean.is_some_and(|mean| highest - mean < 1e-9);
-    let level: Vec<&str> = analysis.order.iter().filter(is_level).map(|&heuristic| labels[heuristic]).collect();
-    let verb = if level.len() == 1 { "has" } else { "share" };
-    let mut sentences = vec![format!("{} {verb} the highest mean Index, {}.", some_of(&level, 8), fixed(highest, 2))];
-
-    let rivals = |wanted: &dyn Fn(bool, bool) -> bool| -> Vec<&str> {
-        let own = analysis.pairs.iter().filter(|pair| pair.better == leader);
-        own.filter(|pair| wanted(pair.p_holm < ALPHA, pair.ranks_agree)).map(|pair| labels[pair.worse]).collect()
-    };
-    let clauses = [
-        ("is significantly better than", rivals(&|significant, agrees| significant && agrees)),
-        ("loses on signed ranks to", rivals(&|significant, agrees| significant && !agrees)),
-        ("cannot be told apart from", rivals(&|significant, _| !significant)),
-    ];
-    let clauses: Vec<String> = clauses
-        .iter()
-        .filter(|clause| !clause.1.is_empty())
-        .map(|(verb, names)| format!("{verb} {}", some_of(names, 8)))
-        .collect();
-    if !clauses.is_empty() {
-        let test =
-            format!("Wilcoxon signed-rank over {}, Holm-corrected, at {ALPHA}", count(analysis.paired, "problem"));
-        sentences.push(format!("{} {} ({test}).", labels[leader], clauses.join("; it ")));
-    }
-    sentences.push(match analysis.friedman {
-        Some((statistic, p)) => {
-            format!(
-                "Friedman test: chi-squared = {} on {} of freedom, p = {}.",
-                fixed(statistic, 2),
-                count(labels.len() - 1, "degree"),
-                p_value(p)
-            )
-        }
-        None => "There is no Friedman test: it needs two problems, and a difference on at least one.".to_owned(),
-    });
+    let mut sentences = vec![leaders(findings, highest)];
+    sentences.extend(leader_against_the_rest(findings));
+    sentences.push(friedman(findings));
     sentences
+}
+
+fn leaders(findings: Findings, highest: f64) -> String {
+    let summaries = findings.analysis.order.iter().map(|&heuristic| &findings.analysis.summaries[heuristic]);
+    let level = summaries.filter(|summary| summary.mean.is_some_and(|mean| highest - mean < SAME_MEAN));
+    let names: Vec<&String> = level.map(|summary| &summary.heuristic).collect();
+    let verb = if names.len() == 1 { "has" } else { "share" };
+    format!("{} {verb} the highest mean Index, {}.", some_of(&names, MOST_HEURISTICS), fixed(highest, 2))
+}
+
+fn leader_against_the_rest(Findings { results, analysis }: Findings) -> Option<String> {
+    let (labels, leader) = (results.labels(), analysis.order[0]);
+    let (mut beaten, mut ahead_on_ranks, mut level) = (Vec::new(), Vec::new(), Vec::new());
+    for pair in analysis.pairs.iter().filter(|pair| pair.better == leader) {
+        let group = match (pair.p_holm < ALPHA, pair.ranks_agree) {
+            (true, true) => &mut beaten,
+            (true, false) => &mut ahead_on_ranks,
+            (false, _) => &mut level,
+        };
+        group.push(labels[pair.worse]);
+    }
+    let groups = [
+        ("is significantly better than", beaten),
+        ("loses on signed ranks to", ahead_on_ranks),
+        ("cannot be told apart from", level),
+    ];
+    let groups = groups.iter().filter(|(_, names)| !names.is_empty());
+    let clauses: Vec<String> =
+        groups.map(|(verb, names)| format!("{verb} {}", some_of(names, MOST_HEURISTICS))).collect();
+    let test = format!("Wilcoxon signed-rank over {}, Holm-corrected, at {ALPHA}", count(analysis.paired, "problem"));
+    (!clauses.is_empty()).then(|| format!("{} {} ({test}).", labels[leader], clauses.join("; it ")))
+}
+
+fn friedman(findings: Findings) -> String {
+    let Some(test) = findings.analysis.friedman else {
+        return "There is no Friedman test: it needs two problems, and a difference on at least one.".to_owned();
+    };
+    let degrees = count(findings.analysis.summaries.len() - 1, "degree");
+    let (statistic, p) = (fixed(test.chi_squared, 2), p_value(test.p));
+    format!("Friedman test: chi-squared = {statistic} on {degrees} of freedom, p = {p}.")
 }
 
 /// Names what is missing, if anything is.
 pub(crate) fn incomplete(results: &Results) -> Option<String> {
+    if results.is_complete() {
+        return None;
+    }
     let all = results.manifest.runs();
-    let shards = results.missing_shards.as_ref().map_or_else(String::new, |(shards, count)| {
-        let names: Vec<String> = shards.iter().map(|shard| format!("{shard}/{count}")).collect();
-        format!(" Missing or unfinished shards: {}.", some_of(&names, 200))
-    });
-    (results.runs.len() < all)
-        .then(|| format!("INCOMPLETE: {} of {all} runs are missing.{shards}", all - results.runs.len()))
+    let mut sentence = format!("INCOMPLETE: {} of {all} runs are missing.", all - results.runs.len());
+    let shards: Vec<String> = results.missing_shards().iter().map(ToString::to_string).collect();
+    if !shards.is_empty() {
+        sentence += &format!(" Missing or unfinished shards: {}.", some_of(&shards, MOST_SHARDS));
+    }
+    Some(sentence)
 }
 
 /// What a reader must know before trusting the table.
 pub(super) fn cautions(results: &Results) -> Vec<String> {
-    let (manifest, labels) = (&results.manifest, results.labels());
     let mut cautions = Vec::from_iter(incomplete(results));
-    let failed = results.runs.iter().filter(|run| run.z().is_none()).count();
+    let failed = results.runs.iter().filter(|run| run.has_failed()).count();
     if failed > 0 {
         cautions.push(format!("{} failed; each counts against its heuristic's mean.", count(failed, "run")));
     }
-    for (heuristic, label) in labels.iter().enumerate() {
-        let mut remarked = results
-            .runs
-            .iter()
-            .filter(|run| run.heuristic == heuristic && run.z().is_some() && !run.record.note.is_empty());
-        if let Some(first) = remarked.next() {
-            cautions.push(format!(
-                "{label}, in {}: {}.",
-                count(1 + remarked.count(), "counted run"),
-                first.record.note
-            ));
+    for (heuristic, label) in results.labels().into_iter().enumerate() {
+        let runs = results.runs.iter().filter(|run| run.heuristic == heuristic);
+        let mut with_note = runs.clone().filter(|run| !run.has_failed() && !run.record.note.is_empty());
+        if let Some(first) = with_note.next() {
+            let runs = count(1 + with_note.count(), "counted run");
+            cautions.push(format!("{label}, in {runs}: {}.", first.record.note));
+        }
+        let after_change = runs.filter(|run| run.record.doubt == Some(Doubt::CodeChanged)).count();
+        if after_change > 0 {
+            let runs = count(after_change, "run");
+            cautions.push(format!("{label}'s files changed while it ran, so {runs} may be of other code."));
         }
     }
-    let undefined: Vec<&str> = (0..manifest.problems.len())
-        .filter(|&problem| !results.has_index(problem))
-        .map(|problem| manifest.problems[problem].name.as_str())
-        .collect();
-    if !undefined.is_empty() {
-        let problems = count(undefined.len(), "problem");
-        cautions.push(format!(
-            "The Index is undefined where Z_max = Z_min, so the means leave out {problems}: {}.",
-            some_of(&undefined, 6)
-        ));
-    }
-    for &(problem, heuristic) in &results.beaten {
-        let (old, new) = (number(manifest.problems[problem].reference.z), number(results.references[problem].z));
-        let name = &manifest.problems[problem].name;
-        cautions.push(format!(
-            "New best known for {name}: {} beat {old} with {new}, which is used as Z_min.",
-            labels[heuristic]
-        ));
-    }
+    cautions.extend(undefined_indexes(results));
+    cautions.extend(results.beaten.iter().map(|&(problem, heuristic)| new_best_known(results, problem, heuristic)));
     cautions
+}
+
+fn undefined_indexes(results: &Results) -> Option<String> {
+    let problems = results.manifest.problems.iter().enumerate();
+    let undefined = problems.filter(|&(position, _)| !results.has_index(position));
+    let names: Vec<&String> = undefined.map(|(_, problem)| &problem.name).collect();
+    let left_out = format!("{}: {}", count(names.len(), "problem"), some_of(&names, MOST_PROBLEMS));
+    (!names.is_empty())
+        .then(|| format!("The Index is undefined where Z_max = Z_min, so the means leave out {left_out}."))
+}
+
+fn new_best_known(results: &Results, problem: usize, heuristic: usize) -> String {
+    let (info, label) = (&results.manifest.problems[problem], results.labels()[heuristic]);
+    let (old, new) = (number(info.reference.z), number(results.references[problem].z));
+    format!("New best known for {}: {label} beat {old} with {new}, which is used as Z_min.", info.name)
 }

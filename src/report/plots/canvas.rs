@@ -5,25 +5,31 @@ use plotters::coord::ranged1d::Ranged;
 use plotters::coord::types::RangedCoordf64;
 use plotters::element::DashedPathElement;
 use plotters::prelude::*;
-pub(super) use plotters::style::text_anchor::HPos;
+pub(crate) use plotters::style::text_anchor::HPos;
 use plotters::style::text_anchor::{Pos, VPos};
 use unicode_width::UnicodeWidthStr;
 
-use super::Plot;
 use super::palette::{self, GRID, INK, MUTED, Style};
+use super::plot::Plot;
 use crate::support::text::{clip, number};
 
-pub(super) const WIDTH: f64 = 1400.0;
-pub(super) const FONT: f64 = 22.0;
+pub(crate) const WIDTH: f64 = 1400.0;
+pub(crate) const FONT: f64 = 22.0;
 /// Where a plot starts below its title and subtitle.
-pub(super) const TOP: f64 = 110.0;
+pub(crate) const TOP: f64 = 110.0;
 const LONGEST_LABEL: usize = 40;
+/// The mean width of a character in the plots' font, as a share of its size.
+const CHARACTER_WIDTH: f64 = 0.58;
+/// plotters takes a line's height, which is this many times the font's size.
+const LINE_HEIGHT: f64 = 1.24;
+/// The distance between the lines of a legend.
+const LEGEND_ROW: f64 = 34.0;
 
-pub(super) type Point = (f64, f64);
+pub(crate) type Point = (f64, f64);
 
 /// A linear map from values to pixels.
 #[derive(Clone, Copy)]
-pub(super) struct Scale {
+pub(crate) struct Scale {
     pub values: (f64, f64),
     pub pixels: (f64, f64),
 }
@@ -47,12 +53,12 @@ impl Scale {
 }
 
 /// The room that the widest of these labels needs.
-pub(super) fn label_width<'a>(labels: impl IntoIterator<Item = &'a str>) -> f64 {
-    labels.into_iter().map(|label| short(label).width()).max().unwrap_or(0) as f64 * FONT * 0.58 + 10.0
+pub(crate) fn label_width<'a>(labels: impl IntoIterator<Item = &'a str>) -> f64 {
+    labels.into_iter().map(|label| short(label).width()).max().unwrap_or(0) as f64 * FONT * CHARACTER_WIDTH + 10.0
 }
 
 /// Long names mostly differ at their end, in their parameters, so the middle is what goes.
-pub(super) fn short(label: &str) -> String {
+pub(crate) fn short(label: &str) -> String {
     let length = label.chars().count();
     if length <= LONGEST_LABEL {
         return label.to_owned();
@@ -60,10 +66,10 @@ pub(super) fn short(label: &str) -> String {
     clip(label, LONGEST_LABEL / 2) + &label.chars().skip(length - LONGEST_LABEL / 2).collect::<String>()
 }
 
-pub(super) struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
+pub(crate) struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
 
 /// Draws a plot with a title and a subtitle.
-pub(super) fn plot(name: &'static str, size: Point, title: &str, subtitle: &str, draw: impl FnOnce(&Canvas)) -> Plot {
+pub(crate) fn plot(name: &'static str, size: Point, title: &str, subtitle: &str, draw: impl FnOnce(&Canvas)) -> Plot {
     let mut svg = String::new();
     {
         let canvas = Canvas(SVGBackend::with_string(&mut svg, (size.0 as u32, size.1 as u32)).into_drawing_area());
@@ -72,7 +78,12 @@ pub(super) fn plot(name: &'static str, size: Point, title: &str, subtitle: &str,
         canvas.write((30.0, 74.0), subtitle, FONT * 0.85, MUTED, HPos::Left);
         draw(&canvas);
     }
-    Plot { name, title: title.to_owned(), width: size.0 as u32, svg }
+    Plot { name, title: title.to_owned(), width: size.0 as u32, svg: svg.replace(is_forbidden_in_xml, "\u{fffd}") }
+}
+
+/// XML has no way to write these, not even escaped. A user's text can hold them.
+fn is_forbidden_in_xml(character: char) -> bool {
+    matches!(character, '\0'..='\u{8}' | '\u{b}' | '\u{c}' | '\u{e}'..='\u{1f}' | '\u{fffe}' | '\u{ffff}')
 }
 
 fn pixel(point: Point) -> (i32, i32) {
@@ -80,8 +91,7 @@ fn pixel(point: Point) -> (i32, i32) {
 }
 
 fn font(size: f64, colour: RGBColor, anchor: HPos) -> TextStyle<'static> {
-    // plotters takes a line's height, which is 1.24 times the font's size.
-    ("sans-serif", size * 1.24).into_font().color(&colour).pos(Pos::new(anchor, VPos::Center))
+    ("sans-serif", size * LINE_HEIGHT).into_font().color(&colour).pos(Pos::new(anchor, VPos::Center))
 }
 
 impl Canvas<'_> {
@@ -167,7 +177,7 @@ impl Canvas<'_> {
 
     pub fn legend(&self, (left, top): Point, labels: &[&str]) {
         for (series, label) in labels.iter().enumerate() {
-            let (y, style) = (top + 14.0 + 34.0 * series as f64, palette::style(series));
+            let (y, style) = (top + 14.0 + LEGEND_ROW * series as f64, palette::style(series));
             self.curve(&[(left, y), (left + 50.0, y)], style);
             self.marker((left + 25.0, y), style);
             self.label((left + 62.0, y), label, HPos::Left);
@@ -176,7 +186,7 @@ impl Canvas<'_> {
 }
 
 /// A plot of series against two axes, with a legend on the right.
-pub(super) struct Frame {
+pub(crate) struct Frame {
     pub size: Point,
     pub x: Scale,
     pub y: Scale,
@@ -184,7 +194,7 @@ pub(super) struct Frame {
 
 impl Frame {
     pub fn new(labels: &[&str], x: (f64, f64), y: (f64, f64)) -> Self {
-        let height = (TOP + 34.0 * labels.len() as f64 + 100.0).max(800.0);
+        let height = (TOP + LEGEND_ROW * labels.len() as f64 + 100.0).max(800.0);
         let legend = label_width(labels.iter().copied()) + 110.0;
         let width = WIDTH.max(1000.0 + legend);
         Self {
@@ -202,5 +212,17 @@ impl Frame {
 
     pub fn at(&self, (x, y): Point) -> Point {
         (self.x.at(x), self.y.at(y))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn any_text_gives_a_valid_svg() {
+        let text: String = ('\0'..='\u{ff}').chain('\u{fff0}'..='\u{10001}').collect();
+        let plot = plot("any", (100.0, 100.0), &text, "", |canvas| canvas.upright((0.0, 0.0), &text, HPos::Left));
+        roxmltree::Document::parse(&plot.svg).unwrap();
     }
 }

@@ -3,25 +3,21 @@
 use plotters::style::Color;
 
 use super::canvas::{FONT, HPos, Scale, TOP, WIDTH, label_width, plot, short};
+use super::index_axis;
 use super::palette::{GRID, INK, MUTED, WHITE, shade, style};
-use super::{Data, Plot};
-use crate::experiment::{ALPHA, mean};
+use super::plot::Plot;
+use crate::experiment::{ALPHA, Analysis, Findings};
 use crate::support::text::{count, fixed};
 
 /// Demšar's diagram, with the groups taken from the pairwise tests and not from a fixed critical distance,
 /// which would depend on what other heuristics were entered.
-pub fn critical_difference(data: Data) -> Plot {
-    let (analysis, labels) = (data.analysis, data.results.labels());
-    let ranked =
-        analysis.summaries.iter().enumerate().filter_map(|(heuristic, summary)| Some((summary.mean_rank?, heuristic)));
-    let mut ranked: Vec<(f64, usize)> = ranked.collect();
+pub fn critical_difference(findings: Findings) -> Plot {
+    let (analysis, labels) = (findings.analysis, findings.results.labels());
+    let summaries = analysis.summaries.iter().enumerate();
+    let mut ranked: Vec<_> =
+        summaries.filter_map(|(heuristic, summary)| Some((summary.mean_rank?, heuristic))).collect();
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let mut groups: Vec<(usize, usize)> = Vec::new();
-    for first in 0..ranked.len() {
-        let joins = |&next: &usize| ranked[first..next].iter().all(|member| !analysis.differ(member.1, ranked[next].1));
-        let last = (first + 1..ranked.len()).take_while(joins).last();
-        groups.extend(last.filter(|&last| groups.last().is_none_or(|group| group.1 < last)).map(|last| (first, last)));
-    }
+    let groups = inseparable_groups(analysis, &ranked.iter().map(|&(_, heuristic)| heuristic).collect::<Vec<_>>());
 
     let side = label_width(labels.iter().copied()) + 130.0;
     let width = WIDTH.max(2.0 * side + 600.0);
@@ -32,62 +28,78 @@ pub fn critical_difference(data: Data) -> Plot {
         "Mean rank over {}; 1 is best. A bar joins heuristics that Wilcoxon-Holm cannot tell apart at {ALPHA}.",
         count(analysis.paired, "problem")
     );
-    plot(
-        "critical-difference",
-        (width, first_label + 40.0 * half as f64 + 20.0),
-        "Critical-difference diagram",
-        &subtitle,
-        |canvas| {
-            canvas.line([(x.pixels.0, axis), (x.pixels.1, axis)], INK, 2);
-            for rank in (1..=labels.len().max(2)).step_by(labels.len().div_ceil(20)) {
-                canvas.line([(x.at(rank as f64), axis - 10.0), (x.at(rank as f64), axis)], INK, 2);
-                canvas.write((x.at(rank as f64), axis - 28.0), &rank.to_string(), FONT * 0.9, MUTED, HPos::Center);
-            }
-            for (place, &(rank, heuristic)) in ranked.iter().enumerate() {
-                let (row, edge, away, anchor) = match place < half {
-                    true => (place, x.pixels.0, -1.0, HPos::Right),
-                    false => (ranked.len() - 1 - place, x.pixels.1, 1.0, HPos::Left),
-                };
-                let y = first_label + 40.0 * row as f64;
-                canvas.curve(&[(x.at(rank), axis), (x.at(rank), y), (edge + 20.0 * away, y)], style(heuristic));
-                canvas.marker((x.at(rank), axis), style(heuristic));
-                canvas.write(
-                    (edge + 30.0 * away, y),
-                    &format!("{} ({})", short(labels[heuristic]), fixed(rank, 2)),
-                    FONT,
-                    INK,
-                    anchor,
-                );
-            }
-            for (row, &(first, last)) in groups.iter().enumerate() {
-                let y = axis + 28.0 + 16.0 * row as f64;
-                canvas.line([(x.at(ranked[first].0) - 8.0, y), (x.at(ranked[last].0) + 8.0, y)], INK, 7);
-            }
-        },
-    )
+    let size = (width, first_label + 40.0 * half as f64 + 20.0);
+    plot("critical-difference", size, "Critical-difference diagram", &subtitle, |canvas| {
+        canvas.line([(x.pixels.0, axis), (x.pixels.1, axis)], INK, 2);
+        for rank in (1..=labels.len().max(2)).step_by(labels.len().div_ceil(20)) {
+            canvas.line([(x.at(rank as f64), axis - 10.0), (x.at(rank as f64), axis)], INK, 2);
+            canvas.write((x.at(rank as f64), axis - 28.0), &rank.to_string(), FONT * 0.9, MUTED, HPos::Center);
+        }
+        for (place, &(rank, heuristic)) in ranked.iter().enumerate() {
+            let (row, edge, away, anchor) = match place < half {
+                true => (place, x.pixels.0, -1.0, HPos::Right),
+                false => (ranked.len() - 1 - place, x.pixels.1, 1.0, HPos::Left),
+            };
+            let y = first_label + 40.0 * row as f64;
+            canvas.curve(&[(x.at(rank), axis), (x.at(rank), y), (edge + 20.0 * away, y)], style(heuristic));
+            canvas.marker((x.at(rank), axis), style(heuristic));
+            let label = format!("{} ({})", short(labels[heuristic]), fixed(rank, 2));
+            canvas.write((edge + 30.0 * away, y), &label, FONT, INK, anchor);
+        }
+        for (row, &(first, last)) in groups.iter().enumerate() {
+            let y = axis + 28.0 + 16.0 * row as f64;
+            canvas.line([(x.at(ranked[first].0) - 8.0, y), (x.at(ranked[last].0) + 8.0, y)], INK, 7);
+        }
+    })
 }
 
-pub fn heat_map(data: Data) -> Plot {
+/// The longest stretches of `order` in which no two heuristics differ, each as its first and last place.
+fn inseparable_groups(analysis: &Analysis, order: &[usize]) -> Vec<(usize, usize)> {
+    let mut groups: Vec<(usize, usize)> = Vec::new();
+    for first in 0..order.len() {
+        let mut last = first;
+        while let Some(&next) = order.get(last + 1)
+            && order[first..=last].iter().all(|&member| !analysis.differ(member, next))
+        {
+            last += 1;
+        }
+        let is_in_previous = groups.last().is_some_and(|&(_, end)| end >= last);
+        if last > first && !is_in_previous {
+            groups.push((first, last));
+        }
+    }
+    groups
+}
+
+/// For each batch of problems, a name and each heuristic's mean Index.
+fn heat_map_rows(findings: Findings, batch: usize) -> Vec<(String, Vec<Option<f64>>)> {
+    let mut rows = Vec::new();
+    for (row, problems) in findings.results.manifest.problems.chunks(batch).enumerate() {
+        let mut name = problems[0].name.clone();
+        if batch > 1 {
+            name += &format!(" +{}", problems.len() - 1);
+        }
+        let mean_of = |heuristic| findings.analysis.mean_over((row * batch..).take(problems.len()), heuristic);
+        rows.push((name, (0..findings.analysis.summaries.len()).map(mean_of).collect()));
+    }
+    rows
+}
+
+pub fn heat_map(findings: Findings) -> Plot {
     const MOST_ROWS: usize = 60;
     const ROW: f64 = 28.0;
-    let (labels, problems) = (data.results.labels(), &data.results.manifest.problems);
+    let (labels, problems) = (findings.results.labels(), &findings.results.manifest.problems);
     let batch = problems.len().div_ceil(MOST_ROWS);
-    let row = |(problems, means): (&[crate::experiment::Problem], &[Vec<Option<f64>>])| {
-        let name =
-            if batch > 1 { format!("{} +{}", problems[0].name, problems.len() - 1) } else { problems[0].name.clone() };
-        let of = |heuristic: usize| mean(&means.iter().filter_map(|means| means[heuristic]).collect::<Vec<_>>());
-        (name, (0..labels.len()).map(of).collect())
-    };
-    let rows: Vec<(String, Vec<Option<f64>>)> =
-        problems.chunks(batch).zip(data.analysis.by_problem.chunks(batch)).map(row).collect();
-    let darkest = Data::index_range(rows.iter().flat_map(|row| row.1.iter().flatten().copied())).0.max(-100.0);
-    let (left, top) =
-        (label_width(rows.iter().map(|row| row.0.as_str())) + 45.0, TOP + label_width(labels.iter().copied()));
+    let rows = heat_map_rows(findings, batch);
+    let (lowest, _) = index_axis::range(rows.iter().flat_map(|(_, means)| means.iter().flatten().copied()));
+    let darkest = lowest.max(index_axis::LOWEST_DRAWN);
+    let left = label_width(rows.iter().map(|(name, _)| name.as_str())) + 45.0;
+    let top = TOP + label_width(labels.iter().copied());
     let column = ((WIDTH - left - 30.0) / labels.len() as f64).clamp(72.0, 160.0);
     let size = (WIDTH.max(left + column * labels.len() as f64 + 30.0), top + ROW * rows.len() as f64 + 30.0);
     let each =
         if batch > 1 { format!("each row is up to {batch} problems") } else { "grey where it is undefined".to_owned() };
-    let subtitle = format!("{}, averaged over the repeats. Darker is worse; {each}.", data.index_label());
+    let subtitle = format!("{}, averaged over the repeats. Darker is worse; {each}.", index_axis::label(findings));
     plot("heat-map", size, "Each heuristic on each problem", &subtitle, |canvas| {
         for (heuristic, label) in labels.iter().enumerate() {
             canvas.upright((left + column * (heuristic as f64 + 0.5), top - 10.0), &short(label), HPos::Left);
@@ -96,13 +108,10 @@ pub fn heat_map(data: Data) -> Plot {
             let y = top + ROW * position as f64;
             canvas.write((left - 14.0, y + ROW / 2.0), &short(name), FONT * 0.85, INK, HPos::Right);
             for (heuristic, mean) in means.iter().enumerate() {
-                let (x, share) =
-                    (left + column * heuristic as f64, mean.map(|mean| (mean - darkest) / (100.0 - darkest)));
-                canvas.rectangle(
-                    (x + 1.0, y + 1.0),
-                    (x + column - 1.0, y + ROW - 1.0),
-                    share.map_or(GRID, shade).filled(),
-                );
+                let x = left + column * heuristic as f64;
+                let share = mean.map(|mean| (mean - darkest) / (100.0 - darkest));
+                let fill = share.map_or(GRID, shade).filled();
+                canvas.rectangle((x + 1.0, y + 1.0), (x + column - 1.0, y + ROW - 1.0), fill);
                 if let Some((mean, share)) = mean.zip(share) {
                     let ink = if share < 0.5 { WHITE } else { INK };
                     canvas.write((x + column / 2.0, y + ROW / 2.0), &fixed(mean, 1), FONT * 0.8, ink, HPos::Center);

@@ -1,0 +1,213 @@
+//! What an experiment is asked to do.
+
+use std::time::Duration;
+
+use super::manifest::{MOST_RUNS, Manifest, ProblemInfo};
+use super::programs::Program;
+use super::runner::Runner;
+use super::shard::Shard;
+use crate::exact::Proof;
+use crate::heuristics::{Entrant, Registry};
+use crate::search::Budget;
+use crate::suite::Suite;
+use crate::support::error::{Cause, Error, Result, bail};
+use crate::support::message::{Message, Setting};
+use crate::support::text::quoted;
+use crate::support::versioned;
+
+const DEFAULT_REPEATS: usize = 30;
+
+/// Every chosen heuristic, run several times on every problem of a suite.
+///
+/// ```
+/// use stopbench::{Experiment, Registry, Suite};
+/// let names = ["station-priority", "best"];
+/// let results = Experiment::new(Suite::paper(), &Registry::default(), &names)?.repeats(2).run()?;
+/// let summaries = results.summaries();
+/// assert!(summaries[0].mean < summaries[1].mean);
+/// println!("{results}");
+/// # Ok::<(), stopbench::Error>(())
+/// ```
+#[derive(Clone)]
+pub struct Experiment {
+    pub(super) suite: Suite,
+    pub(super) runners: Vec<Runner>,
+    repeats: usize,
+    seed: u64,
+    pub(super) budget: Budget,
+    pub(super) shard: Option<Shard>,
+    pub(super) rerun: Rerun,
+    /// On the heuristics that were left out.
+    pub(super) remarks: Vec<Message>,
+}
+
+/// Which stored runs are done again although nothing has changed.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Rerun {
+    /// None of them.
+    #[default]
+    None,
+    /// Those that failed.
+    Failed,
+    /// All of them.
+    All,
+}
+
+impl Experiment {
+    /// An experiment of 30 repeats with seed 0. Each of `heuristics` is a name with any parameters, such as
+    /// `annealing:hot=1`. If there are none, all those of the registry run that can keep the suite's rules.
+    pub fn new(suite: Suite, registry: &Registry, heuristics: &[&str]) -> Result<Self> {
+        Self::with_programs(suite, registry, heuristics, []).map_err(Error::as_released)
+    }
+
+    /// The same with [programs](Program). They come last in the tables, unless `heuristics` names them. The name
+    /// `none` stands for no heuristic, so that the programs can run alone.
+    pub fn with_programs(
+        suite: Suite,
+        registry: &Registry,
+        heuristics: &[&str],
+        programs: impl IntoIterator<Item = Program>,
+    ) -> Result<Self> {
+        let mut programs = Vec::from_iter(programs);
+        let (mut runners, mut remarks) = (Vec::new(), Vec::new());
+        if heuristics.is_empty() {
+            for entrant in registry.entrants()? {
+                match check_rules(&entrant, &suite) {
+                    Ok(()) => runners.push(Runner::InProcess(entrant)),
+                    Err(refusal) => remarks.push(left_out(&entrant, &refusal)),
+                }
+            }
+        }
+        for &name in heuristics {
+            let program = programs.iter().position(|program| program.name == name);
+            match (registry.entrant(name), program) {
+                (Err(_), _) if name == "none" => {}
+                (Err(_), Some(program)) => runners.push(Runner::Program(programs.remove(program))),
+                (Err(unknown), None) => return Err(unknown),
+                (Ok(entrant), _) => {
+                    check_rules(&entrant, &suite)?;
+                    runners.push(Runner::InProcess(entrant));
+                }
+            }
+        }
+        runners.extend(programs.into_iter().map(Runner::Program));
+        if runners.is_empty() {
+            let (heuristics, external) = (Setting("heuristics"), Setting("external"));
+            bail!(Cause::Missing => "{heuristics} none leaves nothing to run; add a program with {external}");
+        }
+        Ok(Self {
+            suite,
+            runners,
+            repeats: DEFAULT_REPEATS,
+            seed: 0,
+            budget: Budget::default(),
+            shard: None,
+            rerun: Rerun::None,
+            remarks,
+        })
+    }
+
+    /// Sets how often each heuristic runs on each problem.
+    #[must_use]
+    pub fn repeats(self, repeats: usize) -> Self {
+        Self { repeats, ..self }
+    }
+
+    /// Sets the seed from which each run's own is derived.
+    #[must_use]
+    pub fn seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// Multiplies each run's counted work.
+    ///
+    /// ```
+    /// use stopbench::{Experiment, Family, Registry, Suite};
+    /// let suite = Suite::generate(9, 3, &[Family::Gravity], 0)?;
+    /// let experiment = Experiment::new(suite, &Registry::default(), &["annealing"])?.repeats(1);
+    /// let (usual, longer) = (experiment.run()?, experiment.effort(4.0)?.run()?);
+    /// assert!(longer.runs().next().unwrap().work > 3 * usual.runs().next().unwrap().work);
+    /// # Ok::<(), stopbench::Error>(())
+    /// ```
+    pub fn effort(self, effort: f64) -> Result<Self> {
+        let budget = Budget { effort, ..self.budget };
+        budget.check()?;
+        Ok(Self { budget, ..self })
+    }
+
+    /// Gives each run this time, in place of a counted amount of work. Without it a program has 10 seconds.
+    ///
+    /// ```
+    /// use std::time::Duration;
+    /// use stopbench::{Experiment, Family, Registry, Suite};
+    /// let suite = Suite::generate(9, 3, &[Family::Gravity], 0)?;
+    /// let experiment = Experiment::new(suite, &Registry::default(), &["annealing"])?;
+    /// let results = experiment.repeats(2).time_limit(Duration::from_millis(20)).run()?;
+    /// assert_eq!(results.runs().len(), 2);
+    /// # Ok::<(), stopbench::Error>(())
+    /// ```
+    #[must_use]
+    pub fn time_limit(self, time: Duration) -> Self {
+        Self { budget: Budget { time: Some(time), ..self.budget }, ..self }
+    }
+
+    /// Does only this part of the runs. [`Shard`] has an example.
+    #[must_use]
+    pub fn shard(self, shard: Shard) -> Self {
+        Self { shard: Some(shard), ..self }
+    }
+
+    /// Does these stored runs again. [`Experiment::run_in`] has an example.
+    #[must_use]
+    pub fn rerun(self, rerun: Rerun) -> Self {
+        Self { rerun, ..self }
+    }
+
+    pub(super) fn check(&self) -> Result<()> {
+        let runs = self.repeats.saturating_mul(self.runners.len() * self.suite.instances().len());
+        if !(1..=MOST_RUNS).contains(&runs) {
+            let (cause, repeats) = (if runs == 0 { Cause::InvalidValue } else { Cause::OverLimit }, Setting("repeats"));
+            bail!(cause => "an experiment needs 1 to {MOST_RUNS} runs, and this one has {runs}; change {repeats}");
+        }
+        for (position, runner) in self.runners.iter().enumerate() {
+            if self.runners[..position].iter().any(|other| other.label() == runner.label()) {
+                let name = quoted(runner.label());
+                bail!("the heuristic {name} is entered twice; give it other parameters or another name");
+            }
+        }
+        Ok(())
+    }
+
+    /// `references` has each problem's Z_min.
+    pub(super) fn manifest(&self, references: Vec<Proof>) -> Manifest {
+        let problems = self.suite.instances().iter().zip(references);
+        Manifest {
+            format: versioned::FORMAT,
+            version: env!("CARGO_PKG_VERSION").to_owned(),
+            suite: self.suite.name().to_owned(),
+            comparable_with_paper: self.suite.is_paper,
+            seed: self.seed,
+            repeats: self.repeats,
+            effort: self.budget.effort,
+            time_limit: self.budget.time.map(|time| time.as_secs_f64()),
+            heuristics: self.runners.iter().map(Runner::info).collect(),
+            problems: problems.map(|(instance, reference)| ProblemInfo::new(instance, reference)).collect(),
+        }
+    }
+}
+
+fn check_rules(entrant: &Entrant, suite: &Suite) -> Result<()> {
+    for instance in suite.instances() {
+        entrant.check_rules(instance).map_err(|refusal| refusal.about(instance.name()))?;
+    }
+    Ok(())
+}
+
+fn left_out(entrant: &Entrant, refusal: &Error) -> Message {
+    let rule = match refusal.cause() {
+        Cause::UnsupportedRule(key) => format!("rule {key}"),
+        _ => "rules".to_owned(),
+    };
+    format!("left out {}, which cannot keep the suite's {rule}", entrant.label).into()
+}

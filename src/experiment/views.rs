@@ -1,0 +1,154 @@
+//! Results as plain data: what the CSV files of a report hold.
+
+use super::analysis::{Analysis, FriedmanTest, Summary};
+use super::record::RunStatus;
+use super::results::Results;
+use crate::problem::Pattern;
+
+/// One run: a row of `runs.csv`, with its time and its improvements.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct RunResult<'a> {
+    /// The problem's name.
+    pub instance: &'a str,
+    /// The heuristic's name, with any parameters.
+    pub heuristic: &'a str,
+    /// Counted from 1.
+    pub repeat: usize,
+    /// The seed that the heuristic was given.
+    pub seed: u64,
+    /// How it ended.
+    pub status: RunStatus,
+    /// Its pattern, unless it failed.
+    pub pattern: Option<&'a Pattern>,
+    /// That pattern's score.
+    pub z: Option<f64>,
+    /// What it counts for in the means, even if it failed. `None` where the problem has no Index.
+    pub index: Option<f64>,
+    /// The cause of a failure, or a remark. Mostly empty.
+    pub note: &'a str,
+    /// Its time. `None` if it was read from a folder without a store.
+    pub seconds: Option<f64>,
+    /// The work that it did, in about the number of patterns scored.
+    pub work: u64,
+    /// The work done and the score reached at its improvements, about ten for each tenfold of work.
+    pub improvements: &'a [(u64, f64)],
+}
+
+/// One problem: a row of `problems.csv`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct ProblemResult<'a> {
+    /// The problem's name.
+    pub instance: &'a str,
+    /// Its demand family, if it has one.
+    pub family: Option<&'a str>,
+    /// Its stations' names.
+    pub stations: &'a [String],
+    /// Its number of trains.
+    pub trains: usize,
+    /// The score at which the Index is 0.
+    pub z_max: f64,
+    /// The best score known, at which the Index is 100.
+    pub z_min: f64,
+    /// A pattern that has that score.
+    pub pattern: &'a Pattern,
+    /// No pattern scores less than this.
+    pub lower_bound: f64,
+    /// Whether `z_min` is proven to be the optimum.
+    pub proven: bool,
+    /// Each heuristic's mean Index, in the order entered.
+    pub mean_indexes: Vec<Option<f64>>,
+}
+
+/// Two heuristics compared by Wilcoxon's signed-rank test, paired by problem: a row of `pairs.csv`.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct PairedTest<'a> {
+    /// The heuristic that has the higher mean Index.
+    pub higher_mean: &'a str,
+    /// The other one.
+    pub lower_mean: &'a str,
+    /// The problems on which the first did better.
+    pub wins: usize,
+    /// Those on which they did equally well.
+    pub ties: usize,
+    /// Those on which the first did worse.
+    pub losses: usize,
+    /// Whether the signed ranks favour the first, as the means do.
+    pub ranks_agree: bool,
+    /// The smaller of the two rank sums.
+    pub statistic: f64,
+    /// The two-sided p-value.
+    pub p: f64,
+    /// The same after Holm's correction over all pairs.
+    pub p_holm: f64,
+}
+
+impl Results {
+    /// One summary for each heuristic, in the order entered.
+    pub fn summaries(&self) -> Vec<Summary> {
+        Analysis::new(self).summaries
+    }
+
+    /// Every run, in order of problem, heuristic and repeat.
+    pub fn runs(&self) -> impl ExactSizeIterator<Item = RunResult<'_>> {
+        self.runs.iter().map(|run| RunResult {
+            instance: &self.manifest.problems[run.problem].name,
+            heuristic: &self.manifest.heuristics[run.heuristic].label,
+            repeat: run.repeat,
+            seed: run.seed,
+            status: run.record.status,
+            pattern: run.record.pattern(),
+            z: run.z(),
+            index: run.index,
+            note: &run.record.note,
+            seconds: run.record.seconds,
+            work: run.record.work,
+            improvements: &run.record.trace.0,
+        })
+    }
+
+    /// Every problem, with its reference value.
+    pub fn problems(&self) -> Vec<ProblemResult<'_>> {
+        let problems = self.manifest.problems.iter().zip(&self.references).zip(Analysis::new(self).by_problem);
+        let results = problems.map(|((problem, reference), mean_indexes)| ProblemResult {
+            instance: &problem.name,
+            family: problem.family.as_deref(),
+            stations: &problem.stations,
+            trains: problem.trains,
+            z_max: problem.z_max,
+            z_min: reference.z,
+            pattern: &reference.pattern,
+            lower_bound: reference.lower_bound,
+            proven: reference.proven,
+            mean_indexes,
+        });
+        results.collect()
+    }
+
+    /// A test for each pair of heuristics.
+    pub fn paired_tests(&self) -> Vec<PairedTest<'_>> {
+        let labels = self.labels();
+        let tests = Analysis::new(self).pairs.into_iter().map(|pair| {
+            let [wins, ties, losses] = pair.tally;
+            PairedTest {
+                higher_mean: labels[pair.better],
+                lower_mean: labels[pair.worse],
+                wins,
+                ties,
+                losses,
+                ranks_agree: pair.ranks_agree,
+                statistic: pair.statistic,
+                p: pair.p,
+                p_holm: pair.p_holm,
+            }
+        });
+        tests.collect()
+    }
+
+    /// The test over all heuristics. It needs two of them, two problems, and a difference on at least one.
+    pub fn friedman_test(&self) -> Option<FriedmanTest> {
+        Analysis::new(self).friedman
+    }
+}

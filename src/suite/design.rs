@@ -1,0 +1,102 @@
+//! Generated suites: the built-in designs, and lines of any one size.
+
+use super::family::Family;
+use super::problems::Suite;
+use crate::problem::Instance;
+use crate::support::digest::Digest;
+use crate::support::error::{Cause, Result, bail};
+use crate::support::text::quoted;
+
+/// Stations, trains, and a mark for a size that stands twice.
+type Size = (usize, usize, &'static str);
+
+/// A built-in suite: every family at each size.
+pub(crate) struct Design {
+    pub name: &'static str,
+    pub about: &'static str,
+    sizes: &'static [Size],
+}
+
+const PAPER: Design = Design {
+    name: "paper",
+    about: "the paper's 40 problems: 7 to 10 stations, 2 to 5 trains",
+    sizes: &[(7, 2, ""), (7, 3, ""), (7, 4, ""), (7, 5, ""), (7, 3, "b"), (8, 3, ""), (9, 3, ""), (10, 3, "")],
+};
+
+const LARGE: Design = Design {
+    name: "large",
+    about: "40 problems of real size: 12 to 35 stations, 3 to 8 trains, with stored reference values",
+    sizes: &[(12, 4, ""), (12, 8, ""), (17, 4, ""), (17, 6, ""), (20, 3, ""), (24, 4, ""), (35, 6, ""), (35, 8, "")],
+};
+
+pub(crate) static DESIGNS: [Design; 2] = [PAPER, LARGE];
+
+impl Design {
+    pub(super) fn named(name: &str) -> Option<&'static Self> {
+        DESIGNS.iter().find(|design| design.name == name)
+    }
+
+    pub(super) fn names() -> Vec<&'static str> {
+        DESIGNS.iter().map(|design| design.name).collect()
+    }
+
+    pub(super) fn draw(&self, seed: u64) -> Suite {
+        let mut suite = generate(self.name, self.sizes, Family::ALL, seed).expect("the sizes are valid");
+        suite.is_paper = self.name == PAPER.name;
+        suite
+    }
+}
+
+impl Suite {
+    /// The paper's 40 small problems.
+    pub fn paper() -> Self {
+        PAPER.draw(0)
+    }
+
+    /// 40 problems of 12 to 35 stations.
+    pub fn large() -> Self {
+        LARGE.draw(0)
+    }
+
+    /// A draw of the demand of the built-in suite `paper` or `large`. Seed 0 gives the usual one.
+    ///
+    /// ```
+    /// use stopbench::Suite;
+    /// assert_eq!(Suite::draw("paper", 0)?.instances(), Suite::paper().instances());
+    /// assert_ne!(Suite::draw("paper", 1)?.instances(), Suite::paper().instances());
+    /// # Ok::<(), stopbench::Error>(())
+    /// ```
+    pub fn draw(name: &str, seed: u64) -> Result<Self> {
+        let Some(design) = Design::named(name) else {
+            let names = Design::names();
+            bail!(Cause::unknown(name, names.clone()) => "there is no suite {}; choose {}", quoted(name), names.join(" or "));
+        };
+        Ok(design.draw(seed))
+    }
+
+    /// A suite named `custom`, with a line of this size for each of these families. If there are none, it has
+    /// all five. [`Suite::write`] has an example.
+    pub fn generate(stations: usize, trains: usize, families: &[Family], seed: u64) -> Result<Self> {
+        let chosen = Family::ALL.into_iter().filter(|family| families.is_empty() || families.contains(family));
+        generate("custom", &[(stations, trains, "")], chosen, seed)
+    }
+}
+
+fn generate(name: &str, sizes: &[Size], families: impl IntoIterator<Item = Family>, seed: u64) -> Result<Suite> {
+    let mut instances = Vec::new();
+    for family in families {
+        for &size in sizes {
+            instances.push(problem(family, size, seed)?);
+        }
+    }
+    Suite::checked(name.to_owned(), instances)
+}
+
+/// One generated problem. Its draw depends on the seed and its name alone.
+fn problem(family: Family, (stations, trains, mark): Size, seed: u64) -> Result<Instance> {
+    let name = format!("{stations}x{trains}{mark}-{}", family.name());
+    let demand = family.demand(stations, Digest::default().whole(seed).bytes(&name).seed())?;
+    let mut instance = Instance::new(name, demand, trains)?;
+    instance.family = Some(family.name().to_owned());
+    Ok(instance)
+}

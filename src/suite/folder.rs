@@ -1,0 +1,95 @@
+//! A suite as a folder of instance files.
+
+use std::path::{Path, PathBuf};
+
+use super::design::Design;
+use super::problems::Suite;
+use super::references::{self, References};
+use crate::input::{ModelOptions, Source, TableOptions, to_toml};
+use crate::support::error::{Cause, Error, InFile, Result, bail};
+use crate::support::files;
+use crate::support::text::{printable, quoted};
+
+impl Suite {
+    /// Every `.toml` file in a folder, each named after its file.
+    pub fn load(folder: impl AsRef<Path>) -> Result<Self> {
+        Self::read_folder(folder.as_ref(), &ModelOptions::default()).map_err(Error::as_released)
+    }
+
+    /// Writes an instance file for each problem.
+    ///
+    /// ```
+    /// use stopbench::{Family, Suite};
+    /// let folder = tempfile::tempdir().unwrap();
+    /// let suite = Suite::generate(20, 5, &[Family::Gravity, Family::OneEnd], 7)?;
+    /// suite.write(&folder)?;
+    /// assert_eq!(Suite::load(&folder)?.instances(), suite.instances());
+    /// # Ok::<(), stopbench::Error>(())
+    /// ```
+    pub fn write(&self, folder: impl AsRef<Path>) -> Result<()> {
+        let mut names = self.instances().iter().map(|instance| instance.name());
+        if let Some(name) = names.find(|name| name.starts_with('.') || name.contains(['/', '\\', ':'])) {
+            bail!("{} cannot be a file's name; rename that instance", quoted(name));
+        }
+        files::prepare_folder(folder.as_ref(), &[])?;
+        for instance in self.instances() {
+            files::write(&folder.as_ref().join(format!("{}.toml", instance.name())), to_toml(instance))?;
+        }
+        Ok(())
+    }
+
+    /// A built-in suite or a folder, with `options` laid over each problem's cost model.
+    pub(crate) fn open(name: &Path, options: &ModelOptions) -> Result<Self> {
+        match name.to_str().and_then(Design::named) {
+            Some(design) => design.draw(0).under_options(options),
+            None if name.is_dir() => Self::read_folder(name, options),
+            None => {
+                let (name, known) = (name.to_string_lossy(), Design::names());
+                let advice = format!("give {} or a folder of instances", known.join(", "));
+                bail!(Cause::unknown(&name, known) => "there is no suite {}; {advice}", quoted(&name))
+            }
+        }
+    }
+
+    /// For a generated suite, whose problems have no cost model of their own.
+    pub(crate) fn under_options(self, options: &ModelOptions) -> Result<Self> {
+        let mut checked = ModelOptions::default();
+        checked.apply(options)?;
+        self.under_model(&checked.model()?)
+    }
+
+    pub(crate) fn read_folder(folder: &Path, options: &ModelOptions) -> Result<Self> {
+        let mut files = instance_files(folder).in_file(folder)?;
+        let (mut instances, mut remarks) = (Vec::new(), Vec::new());
+        for path in &files {
+            let mut source = Source::read(path, &TableOptions::default())?;
+            source.model.apply(options)?;
+            source.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+            instances.push(source.instance()?);
+            remarks.append(&mut source.remarks);
+        }
+        let absolute = folder.canonicalize().in_file(folder)?;
+        let name = printable(&absolute.file_name().unwrap_or("suite".as_ref()).to_string_lossy());
+        let mut suite = Self::checked(name, instances).in_file(folder)?;
+
+        let (stored, stored_in) = (References::read(folder)?, folder.join(references::FILE));
+        let mut references = std::mem::take(&mut suite.references);
+        references.extend(&stored, suite.instances()).in_file(&stored_in)?;
+        files.push(stored_in);
+        (suite.references, suite.files, suite.remarks) = (references, files, remarks);
+        Ok(suite)
+    }
+}
+
+fn instance_files(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let mut files = Vec::new();
+    for entry in std::fs::read_dir(folder)? {
+        let entry = entry?;
+        let is_hidden = entry.file_name().as_encoded_bytes().starts_with(b".");
+        if !is_hidden && entry.path().extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml")) {
+            files.push(entry.path());
+        }
+    }
+    files.sort();
+    Ok(files)
+}

@@ -1,0 +1,73 @@
+//! A checked set of problems.
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+
+use super::references::References;
+use crate::problem::{Instance, Model, check_name};
+use crate::support::error::{Cause, Error, Result, bail};
+use crate::support::message::Message;
+use crate::support::text::quoted;
+
+/// The problems of a comparison, in order of size and name.
+#[derive(Clone, Debug)]
+pub struct Suite {
+    name: String,
+    instances: Vec<Instance>,
+    /// Whether the paper's Table 1 is comparable.
+    pub(crate) is_paper: bool,
+    pub(crate) references: References,
+    /// The instance files and the references that it was read from, if any.
+    pub(crate) files: Vec<PathBuf>,
+    pub(super) remarks: Vec<Message>,
+}
+
+impl Suite {
+    /// A suite of your own problems, whose names must differ.
+    pub fn new(name: impl Into<String>, instances: impl IntoIterator<Item = Instance>) -> Result<Self> {
+        Self::checked(name.into(), Vec::from_iter(instances)).map_err(Error::as_released)
+    }
+
+    pub(super) fn checked(name: String, mut instances: Vec<Instance>) -> Result<Self> {
+        check_name("the suite", &name)?;
+        if instances.is_empty() {
+            bail!(Cause::Missing => "the suite has no instances (.toml files)");
+        }
+        let mut seen = HashSet::new();
+        if let Some(twice) = instances.iter().find(|instance| !seen.insert(instance.name())) {
+            bail!("two instances are named {}", quoted(twice.name()));
+        }
+        instances.sort_by_cached_key(|instance| (instance.stations(), instance.trains(), instance.name().to_owned()));
+        let references = References::built_in();
+        Ok(Self { name, instances, is_paper: false, references, files: Vec::new(), remarks: Vec::new() })
+    }
+
+    /// Its name, which reports show.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The problems.
+    pub fn instances(&self) -> &[Instance] {
+        &self.instances
+    }
+
+    /// What was read from its demand tables, and what was left out.
+    pub fn remarks(&self) -> &[Message] {
+        &self.remarks
+    }
+
+    /// The same problems under another cost model.
+    pub fn with_model(self, model: &Model) -> Result<Self> {
+        self.under_model(model).map_err(Error::as_released)
+    }
+
+    pub(super) fn under_model(self, model: &Model) -> Result<Self> {
+        let instances = self.instances.into_iter().map(|instance| instance.under_model(model.clone()));
+        Ok(Self {
+            instances: instances.collect::<Result<_>>()?,
+            is_paper: self.is_paper && model.is_the_papers(),
+            ..self
+        })
+    }
+}

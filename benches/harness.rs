@@ -9,6 +9,11 @@ use std::time::Instant;
 use stopbench::{Heuristic, Pattern, Registry, Search};
 
 const CHILD: &str = "STOPBENCH_BENCH_CHILD";
+/// In the paper's suite.
+const PROBLEMS: usize = 40;
+/// The cost of a run is the difference between two experiments, so that what both pay once drops out.
+const FEW_REPEATS: usize = 25;
+const MANY_REPEATS: usize = 2525;
 
 /// One that never improves is the dearer to report, since each of its runs needs a file in the IOHprofiler export.
 struct Trivial {
@@ -60,14 +65,15 @@ fn measure() -> Result<(), Box<dyn Error>> {
     for name in ["one-move", "idle"] {
         let seconds =
             |repeats| run(&format!("--heuristics {name} --threads 1 --repeats {repeats}")).map(|run| run.seconds);
-        let further = seconds(2525)? - seconds(25)?;
-        println!("each further run of {name}, stored and reported, on one thread: {:.1} µs", further * 10.0);
+        let further_runs = PROBLEMS * (MANY_REPEATS - FEW_REPEATS);
+        let microseconds = 1e6 * (seconds(MANY_REPEATS)? - seconds(FEW_REPEATS)?) / further_runs as f64;
+        println!("each further run of {name}, stored and reported, on one thread: {microseconds:.1} µs");
     }
 
     for repeats in [625, 1250, 2500, 5000] {
         let Measured { seconds, megabytes, page_kilobytes } =
             run(&format!("--heuristics station-priority --repeats {repeats}"))?;
-        println!("{:6} runs: {seconds:.2} s, {megabytes:.0} MB, report.html {page_kilobytes} kB", 40 * repeats);
+        println!("{:6} runs: {seconds:.2} s, {megabytes:.0} MB, report.html {page_kilobytes} kB", PROBLEMS * repeats);
     }
 
     let large = |threads| run(&format!("--suite large --heuristics {all} --threads {threads}"));

@@ -71,7 +71,7 @@ impl Experiment {
             let (hash, snapshot) = match runner {
                 Runner::InProcess(entrant) => (hash_of_entrant(entrant)?, None),
                 Runner::Program(program) => {
-                    let snapshot = Snapshot::take(program, &self.suite.files, control)?;
+                    let snapshot = Snapshot::take(program, &self.suite.files, self.shard.is_some(), control)?;
                     (snapshot.hash.clone(), Some(snapshot))
                 }
             };

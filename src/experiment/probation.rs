@@ -26,16 +26,16 @@ pub(super) struct HeldRun {
 /// of quick programs does not end with a wait.
 pub(super) fn may_be_cut_short(record: &Record) -> bool {
     let was_slow = record.seconds.is_some_and(|seconds| seconds >= MOMENT.as_secs_f64());
-    was_slow || matches!(record.status, RunStatus::Crash | RunStatus::NoOutput)
+    was_slow || !matches!(record.status, RunStatus::Ok | RunStatus::Timeout | RunStatus::Flood)
 }
 
 /// Stores each run when its moment has passed, until there are no more or the job is cancelled.
 pub(super) fn store_in_time(runs: Receiver<HeldRun>, store: &Store, control: &Control) -> Result<()> {
     for run in runs {
-        while run.ended.elapsed() < MOMENT {
-            control.check()?;
+        while run.ended.elapsed() < MOMENT && !control.is_cancelled() {
             std::thread::sleep(PAUSE);
         }
+        control.check()?;
         store.add(&run.key, &run.record)?;
     }
     Ok(())

@@ -64,9 +64,16 @@ impl Setup {
         if record.doubt.is_some() { self.key_in_doubt(position) } else { self.key(position) }
     }
 
-    /// Names the files of a program that differ between two setups, if both know of any.
+    /// Names the files of a program that differ between two setups, if both have it with the same command.
     pub fn files_differing_from(&self, other: &Self, program: &str) -> Option<String> {
+        if self.command_of(program) != other.command_of(program) {
+            return None;
+        }
         let files = differing_files(self.files.get(program)?, other.files.get(program)?);
         (!files.is_empty()).then(|| some_of(&files, 3))
+    }
+
+    fn command_of(&self, program: &str) -> Option<&str> {
+        self.manifest.heuristics.iter().find(|heuristic| heuristic.label == program)?.command.as_deref()
     }
 }

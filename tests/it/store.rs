@@ -291,7 +291,7 @@ fn slurm_task(sandbox: &Sandbox, task: usize, [first, last]: [usize; 2]) -> Chil
     let mut command = Command::new("bash");
     command.arg(repository("scripts/slurm.sbatch")).current_dir(sandbox.path("")).stderr(log).stdout(Stdio::null());
     command.args(["out", "--suite", "one", "--heuristics", "none", "--external", "x=sh program.sh"]);
-    command.env("STOPBENCH", env!("CARGO_BIN_EXE_stopbench")).env("SLURM_JOB_ID", "7").env_remove("SHARDS");
+    command.env("STOPBENCH", env!("CARGO_BIN_EXE_stopbench")).env_remove("SHARDS");
     for (name, value) in [("ID", task), ("MIN", first), ("MAX", last), ("COUNT", last + 1 - first)] {
         command.env(format!("SLURM_ARRAY_TASK_{name}"), value.to_string());
     }

@@ -8,7 +8,7 @@ const NEVER_CODE: &str = ".git .hg .svn .jj __pycache__ .mypy_cache .ruff_cache 
     .cache node_modules .idea .vscode .DS_Store .*.sw? *~ .#* .nfs* .partial* *.log nohup.out slurm-*.out slurm-*.err";
 
 /// A folder that holds one of these is a cache, such as cargo's `target`, or an environment of installed packages.
-const MARKS_OF_CACHES: [&str; 4] = ["CACHEDIR.TAG", ".rustc_info.json", "pyvenv.cfg", "conda-meta"];
+const MARKS_OF_CACHES: [&str; 3] = ["CACHEDIR.TAG", "pyvenv.cfg", "conda-meta"];
 
 /// For each command that writes a folder: the sets of files by which that folder is known, and all that it writes
 /// there. Only those are left out, since a user may keep code beside them.
@@ -42,7 +42,6 @@ impl Exclusions {
                 _ => exclusions.paths.push(located(&working_folder.join(pattern)).to_string_lossy().into_owned()),
             }
         }
-        exclusions.add_own_logs();
         exclusions
     }
 
@@ -50,12 +49,12 @@ impl Exclusions {
         self.files.insert(located(path));
     }
 
-    /// The files to which this process prints. Under Slurm, the other tasks' logs differ from them only in digits.
-    fn add_own_logs(&mut self) {
+    /// The files to which this process prints. The logs of a shard's siblings differ from them only in digits.
+    pub fn add_own_logs(&mut self, is_shard: bool) {
         let streams =
             ["/dev/stdout", "/dev/stderr"].into_iter().filter_map(|stream| std::fs::canonicalize(stream).ok());
         for log in streams.filter(|stream| stream.is_file()) {
-            if std::env::var_os("SLURM_JOB_ID").is_some() {
+            if is_shard || std::env::var_os("SLURM_JOB_ID").is_some() {
                 let name = log.file_name().unwrap_or_default().to_string_lossy();
                 let mut pattern: Vec<char> =
                     name.chars().map(|c| if c.is_ascii_digit() { DIGITS } else { c }).collect();
@@ -84,7 +83,8 @@ impl Exclusions {
 }
 
 pub(super) fn is_cache(folder: &Path) -> bool {
-    MARKS_OF_CACHES.iter().any(|mark| folder.join(mark).exists())
+    let is_cargos = folder.ends_with("target") && folder.with_file_name("Cargo.toml").exists();
+    is_cargos || MARKS_OF_CACHES.iter().any(|mark| folder.join(mark).exists())
 }
 
 /// The file by which another stopbench tries whether it can write to a folder. It is gone at once.

@@ -52,13 +52,8 @@ pub(crate) struct Snapshot {
 
 impl Snapshot {
     /// `not_code` are files that the experiment hashes in another way: those of its suite.
-    pub fn take(program: &Program, not_code: &[PathBuf], control: &Control) -> Result<Self> {
-        let here = Path::new(".");
-        let working_folder = here.canonicalize().in_file(here)?;
-        let exclusions = Exclusions::new(&working_folder, &program.ignored, not_code);
-        let mut sources = Sources::of_command(&program.command, working_folder, exclusions);
-        sources.files.retain(|file| !sources.exclusions.covers(file));
-        sources.folders.retain(|folder| !sources.exclusions.covers_path(folder));
+    pub fn take(program: &Program, not_code: &[PathBuf], is_shard: bool, control: &Control) -> Result<Self> {
+        let mut sources = sources_of(program, not_code, is_shard)?;
         let mut asked_for = BTreeSet::new();
         for path in &program.depends_on {
             let path = path.canonicalize().in_file(path)?;
@@ -128,6 +123,17 @@ impl Snapshot {
         parts.insert(0, "its command".to_owned());
         format!("{} ({})", parts.join(", "), count(self.listing.len(), "file"))
     }
+}
+
+fn sources_of(program: &Program, not_code: &[PathBuf], is_shard: bool) -> Result<Sources> {
+    let here = Path::new(".");
+    let working_folder = here.canonicalize().in_file(here)?;
+    let mut exclusions = Exclusions::new(&working_folder, &program.ignored, not_code);
+    exclusions.add_own_logs(is_shard);
+    let mut sources = Sources::of_command(&program.command, working_folder, exclusions);
+    sources.files.retain(|file| !sources.exclusions.covers(file));
+    sources.folders.retain(|folder| !sources.exclusions.covers_path(folder));
+    Ok(sources)
 }
 
 /// The files that are in one listing alone, or differ between the two.

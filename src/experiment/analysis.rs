@@ -61,6 +61,7 @@ pub(crate) struct Analysis {
     /// The heuristics from the highest mean down.
     pub order: Vec<usize>,
     /// For each heuristic, the Index of all its runs, sorted.
+    #[cfg_attr(not(feature = "plots"), expect(dead_code, reason = "only plots show single runs"))]
     pub scores: Vec<Vec<f64>>,
     /// `[problem][heuristic]`: the mean Index.
     pub by_problem: Vec<Vec<Option<f64>>>,
@@ -130,6 +131,7 @@ impl Analysis {
     }
 
     /// Whether two heuristics differ significantly.
+    #[cfg(feature = "plots")]
     pub fn differ(&self, a: usize, b: usize) -> bool {
         self.pairs.iter().any(|pair| [(a, b), (b, a)].contains(&(pair.better, pair.worse)) && pair.p_holm < ALPHA)
     }

@@ -34,5 +34,7 @@ pub use results::Results;
 pub(crate) use results::ScoredRun;
 pub use settings::{Experiment, Rerun};
 pub use shard::Shard;
-pub(crate) use stats::{mean, quantile};
+pub(crate) use stats::mean;
+#[cfg(feature = "plots")]
+pub(crate) use stats::quantile;
 pub use views::{PairedTest, ProblemResult, RunResult};

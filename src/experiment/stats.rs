@@ -23,6 +23,7 @@ pub(super) fn margin(values: &[f64]) -> Option<f64> {
 }
 
 /// A quantile of sorted values, which must not be empty, by linear interpolation.
+#[cfg(feature = "plots")]
 pub(crate) fn quantile(sorted: &[f64], share: f64) -> f64 {
     let position = share * (sorted.len() - 1) as f64;
     let (below, above) = (sorted[position.floor() as usize], sorted[position.ceil() as usize]);

@@ -13,6 +13,7 @@ type Size = (usize, usize, &'static str);
 /// A built-in suite: every family at each size.
 pub(crate) struct Design {
     pub name: &'static str,
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command `list` shows it"))]
     pub about: &'static str,
     sizes: &'static [Size],
 }

@@ -2,11 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
+#[cfg(feature = "cli")]
 use super::design::Design;
 use super::problems::Suite;
 use super::references::{self, References};
 use crate::input::{ModelOptions, Source, TableOptions, to_toml};
-use crate::support::error::{Cause, Error, InFile, Result, bail};
+#[cfg(feature = "cli")]
+use crate::support::error::Cause;
+use crate::support::error::{Error, InFile, Result, bail};
 use crate::support::files;
 use crate::support::text::{printable, quoted};
 
@@ -39,6 +42,7 @@ impl Suite {
     }
 
     /// A built-in suite or a folder, with `options` laid over each problem's cost model.
+    #[cfg(feature = "cli")]
     pub(crate) fn open(name: &Path, options: &ModelOptions) -> Result<Self> {
         match name.to_str().and_then(Design::named) {
             Some(design) => design.draw(0).under_options(options),
@@ -52,6 +56,7 @@ impl Suite {
     }
 
     /// For a generated suite, whose problems have no cost model of their own.
+    #[cfg(feature = "cli")]
     pub(crate) fn under_options(self, options: &ModelOptions) -> Result<Self> {
         let mut checked = ModelOptions::default();
         checked.apply(options)?;

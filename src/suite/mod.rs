@@ -7,6 +7,7 @@ mod problems;
 mod prove;
 mod references;
 
+#[cfg(feature = "cli")]
 pub(crate) use design::DESIGNS;
 pub use family::Family;
 pub use problems::Suite;

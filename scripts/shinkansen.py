@@ -2,7 +2,7 @@
 """Write the three Shinkansen instances.
 
 Station names and fare kilometres are facts. All else is a model's estimate, since no station-to-station
-demand is public: the catchments, the daily totals and the baseline patterns. They were set before any plan
+demand is public: the catchments, the daily totals, the speeds and the baseline patterns. They were set before any plan
 was run, and must not be adjusted towards a result.
 """
 
@@ -12,6 +12,9 @@ from pathlib import Path
 
 DEMAND_NOTE = "a model's estimate (gravity model on model-estimated catchments), not observed trips."
 TODAY_NOTE = "an illustrative baseline, a model's estimate, not the timetable."
+RUN_TIMES_NOTE = "a model's estimate from the distances and a mean speed, not the timetable."
+CITY_SPEED = 110
+"""The km/h of a non-stop train on the curves through Tokyo."""
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,12 @@ class Line:
     """Name, kilometres from Tokyo and catchment in thousands of people, for each station."""
     trains: list[str]
     """Each train's stops; `A..B` is every station from A to B."""
+    speed: int
+    """The mean speed of a train that does not stop, in km/h."""
+    slow_until: str
+    """The last station of the slow stretch through Tokyo."""
+    single_track: tuple[str, ...] = ()
+    """The stations that have no passing track."""
 
 
 LINES = [
@@ -47,6 +56,9 @@ LINES = [
             "Shin-Osaka Shin-Kobe Himeji Okayama Fukuyama Hiroshima Tokuyama Kokura Hakata",
             "Tokyo..Hakata",
         ],
+        speed=265,
+        slow_until="Shin-Yokohama",
+        single_track=("Atami", "Shin-Kobe"),
     ),
     Line(
         "tohoku",
@@ -63,6 +75,8 @@ LINES = [
             "Tokyo..Omiya Utsunomiya Koriyama Fukushima Sendai",
             "Tokyo..Morioka",
         ],
+        speed=290,
+        slow_until="Omiya",
     ),
     Line(
         "joetsu",
@@ -77,6 +91,8 @@ LINES = [
             "Tokyo..Echigo-Yuzawa",
             "Tokyo..Niigata",
         ],
+        speed=250,
+        slow_until="Omiya",
     ),
 ]
 
@@ -99,10 +115,14 @@ def instance(line: Line) -> str:
     scale = line.daily_trips / sum(map(sum, pull))
     trains = [stops(train, names) for train in line.trains]
 
+    speeds = [CITY_SPEED if station < names.index(line.slow_until) else line.speed for station in every]
+    run_times = [round(3600 * (places[at + 1] - places[at]) / speeds[at]) for at in every[:-1]]
+    tracks = ", ".join(["default = 2", *(f"{json.dumps(name)} = 1" for name in line.single_track)])
+
     def listed(items: list[object]) -> str:
         return "[\n" + "".join(f"  {json.dumps(item)},\n" for item in items) + "]"
 
-    return f"""# Written by scripts/shinkansen.py. The demand (trips a day) and `today` are a model's estimates.
+    return f"""# Written by scripts/shinkansen.py. The demand (trips a day), `today` and the running times are a model's estimates.
 format = 1
 name = {json.dumps(line.name)}
 stations = {json.dumps(names)}
@@ -112,6 +132,11 @@ today_note = {json.dumps(TODAY_NOTE)}
 today = {listed(["".join(str(int(station in train)) for station in every) for train in trains])}
 demand_note = {json.dumps(DEMAND_NOTE)}
 demand = {listed([[round(scale * value) for value in row] for row in pull])}
+
+[line]
+run_times_note = {json.dumps(RUN_TIMES_NOTE)}
+run_times = {run_times}
+tracks = {{ {tracks} }}
 """
 
 

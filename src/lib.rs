@@ -38,6 +38,8 @@ mod exact;
 
 mod solver;
 
+mod timetable;
+
 mod input;
 
 mod suite;
@@ -60,10 +62,9 @@ pub use cli::main;
 pub use cost::*;
 pub use experiment::*;
 pub use heuristics::*;
-#[allow(unused_imports)]
 pub use input::*;
+pub use plan::*;
 pub use problem::*;
-#[allow(unused_imports)]
 pub use report::*;
 pub use search::*;
 pub use solver::*;
@@ -72,3 +73,4 @@ pub use support::control::{Control, Progress};
 pub use support::error::{Cause, Error, Fault, Place, Result};
 pub use support::message::Message;
 pub use support::rng::Rng;
+pub use timetable::*;

@@ -1,7 +1,8 @@
-use clap::CommandFactory;
+//! `stopbench completions`.
+
 use clap_complete::Shell;
 
-use super::{Cli, console};
+use super::console;
 use crate::support::error::Result;
 
 /// Print a completion script for a shell
@@ -16,8 +17,8 @@ pub(super) struct Args {
     shell: Shell,
 }
 
-pub(super) fn run(args: Args) -> Result<()> {
+pub(super) fn run(args: Args, mut command: clap::Command) -> Result<()> {
     let mut script = Vec::new();
-    clap_complete::generate(args.shell, &mut Cli::command(), "stopbench", &mut script);
+    clap_complete::generate(args.shell, &mut command, "stopbench", &mut script);
     console::print(String::from_utf8_lossy(&script))
 }

@@ -1,76 +1,88 @@
-use serde_json::{Value, json};
+//! `stopbench eval`.
 
+use std::path::{Path, PathBuf};
+
+use super::rule_flags::RuleFlags;
+use super::timing_flags::{JourneyFlags, TrackFlags};
 use super::{console, flags};
-use crate::cost::total_cost;
-use crate::input::Source;
-use crate::problem::Pattern;
-use crate::report::stop_chart;
-use crate::support::error::{InFile, Result};
-use crate::support::text::{count, fixed, number};
+use crate::problem::{Pattern, Scenario};
+use crate::report::assessment_json;
+use crate::report::score::Scored;
+use crate::support::error::{Cause, Error, InFile, Result, bail};
+use crate::support::text::{count, number};
+use crate::timetable::Setup;
 
-/// Score a given pattern
+/// The most conflicts that the error lists. One wrong setting can make thousands.
+const MOST_CONFLICTS: usize = 200;
+
+/// Score a given pattern, or check and score a timetable
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
   stopbench eval od.csv --pattern 10001,10101,11111
-  stopbench eval od.csv --pattern 10001,01101,11111 --gamma 0.5 --json")]
+  stopbench eval od.csv --pattern 10001,01101,11111 --gamma 0.5 --json
+  stopbench eval line.toml --timetable timetable/timetable.csv")]
 pub(super) struct Args {
-    #[command(flatten)]
-    input: flags::Input,
     /// One 0/1 string a train; its first and last 1 are its ends
-    #[arg(long, value_name = "10001,11111")]
-    pattern: String,
+    #[arg(long, value_name = "10001,11111", required_unless_present = "timetable", conflicts_with = "timetable")]
+    pattern: Option<String>,
+    /// A timetable.csv, which may have been edited; gamma is then the instance's, or else 0.5
+    #[arg(long, value_name = "FILE")]
+    timetable: Option<PathBuf>,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    input: flags::Input,
+    #[command(flatten)]
     model: flags::Model,
+    #[command(flatten)]
+    rules: RuleFlags,
+    #[command(flatten)]
+    track: TrackFlags,
+    #[command(flatten)]
+    journeys: JourneyFlags,
 }
 
 pub(super) fn run(args: Args) -> Result<()> {
-    let pattern: Pattern = args.pattern.parse()?;
-    let mut source = args.input.read()?;
-    source.model.apply(&args.model.options())?;
-    source.check_pattern(&pattern).in_file(&source.path)?;
-    show(&source, &pattern, args.json.then(|| json!({})), &[])
+    let pattern = args.pattern.as_deref().map(str::parse::<Pattern>).transpose()?;
+    if pattern.is_some() && (args.track != TrackFlags::default() || args.journeys != JourneyFlags::default()) {
+        bail!(
+            "a pattern has no times, so the flags of timetables need --timetable; `stopbench timetable --pattern` makes one"
+        );
+    }
+    let mut scenario = args.input.read()?;
+    args.rules.apply(&mut scenario)?;
+    if let Some(pattern) = pattern {
+        scenario.model.apply(&args.model.options())?;
+        let scored = Scored::new(&scenario, &pattern)?;
+        return console::print(if args.json { format!("{}\n", scored.json()) } else { scored.terminal(&[]) });
+    }
+    scenario.model.overlay(&args.model.options());
+    args.track.apply(&mut scenario)?;
+    args.journeys.apply(&mut scenario)?;
+    timetable(&scenario, &args.timetable.unwrap_or_default(), args.json)
 }
 
-/// Prints a pattern with its score: added to `json` if that is given, else as a chart followed by `facts`.
-pub(super) fn show(source: &Source, pattern: &Pattern, json: Option<Value>, facts: &[(&str, String)]) -> Result<()> {
-    let (demand, model) = (&source.demand, source.model.model()?);
-    let (z, stations) = (total_cost(demand, &model, pattern)?, demand.stations());
-    let z_max = total_cost(demand, &model, &model.slowest(pattern))?;
-    if let Some(mut json) = json {
-        (json["z"], json["z_max"], json["pattern"]) = (json!(z), json!(z_max), json!(pattern.strings()));
-        (json["stations"], json["model"]) = (json!(stations), json!(model.label()));
-        if let Some(note) = &source.notes.demand {
-            json["demand_note"] = json!(note);
-        }
-        return console::print(format!("{json}\n"));
+fn timetable(scenario: &Scenario, path: &Path, as_json: bool) -> Result<()> {
+    let setup = Setup::new(scenario)?;
+    let timed = scenario.assess(scenario.read_timetable(path)?).in_file(path)?;
+    if !timed.conflicts.is_empty() {
+        let listed: String =
+            timed.conflicts.iter().take(MOST_CONFLICTS).map(|conflict| format!("\n  {conflict}")).collect();
+        let message =
+            format!("this timetable cannot run; it has {}:{listed}", count(timed.conflicts.len(), "conflict"));
+        return Err(Error::file(path, Cause::InvalidValue, message));
     }
-    let unit = model.unit();
-    let change = if z_max > 0.0 {
-        format!("; this pattern saves {}%", fixed(100.0 * (1.0 - z / z_max), 1))
-    } else {
-        String::new()
-    };
-    let own = [
-        ("pattern", pattern.to_string()),
-        ("Z", format!("{} {unit}", number(z))),
-        ("Z_max", format!("{}{change}", number(z_max))),
+    if as_json {
+        return console::print(format!("{}\n", assessment_json(scenario, &setup, &timed)));
+    }
+    let mut facts = vec![
+        ("check", format!("no conflict; {} a cycle", count(timed.overtakings.len(), "overtaking"))),
+        ("pattern", timed.timetable.pattern().to_string()),
+        ("Z", format!("{} passenger-minutes", number(timed.z))),
+        ("settings", setup.label()),
     ];
-    let note = source.notes.demand.clone().map(|note| ("demand", note));
-    let lines: String =
-        own.iter().chain(facts).chain(&note).map(|(name, value)| format!("{name:8} {value}\n")).collect();
-    let title = format!(
-        "{}: {} stations, {} ({})",
-        source.name,
-        stations.len(),
-        count(pattern.trains().len(), "train"),
-        model.label()
-    );
-    console::print(format!(
-        "{title}\n\n{}\n{lines}",
-        stop_chart::terminal(stations, &[("trains".to_owned(), pattern.clone())])
-    ))
+    facts.extend(scenario.notes.demand.clone().map(|note| ("demand", note)));
+    console::print(facts.iter().map(|(name, value)| format!("{name:8} {value}\n")).collect::<String>())
 }

@@ -6,14 +6,15 @@ use std::time::Duration;
 use super::console;
 use super::table_flags::TableFlags;
 use crate::heuristics::Registry;
-use crate::input::{ModelOptions, Source};
-use crate::problem::Gamma;
+use crate::input::split_names;
+use crate::problem::{Gamma, ModelOptions, Scenario};
 use crate::solver::Solver;
 use crate::support::error::{Result, bail};
+use crate::support::text::quoted;
 
 #[derive(clap::Args)]
 pub(super) struct Input {
-    /// An instance (.toml) or a demand table (csv, tsv, giv, xlsx, xls)
+    /// An instance (.toml) or a demand table, such as a CSV file or a workbook
     file: PathBuf,
     /// Trains in a cycle, the all-stop train included
     #[arg(long, value_name = "N")]
@@ -27,20 +28,45 @@ pub(super) struct Input {
 
 impl Input {
     /// Reads the file, applies the flags, and says what was read.
-    pub fn read(self) -> Result<Source> {
-        let mut source = Source::read(&self.file, &self.table.options()?)?;
+    pub fn read(self) -> Result<Scenario> {
+        let mut scenario = Scenario::read(&self.file, &self.table.options()?)?;
         if let Some(ends) = self.ends {
-            let ends = Source::parse_ends(&ends)?;
+            let ends = split_names(&ends)?.iter().map(|pair| two_stations(&scenario, pair)).collect::<Result<Vec<_>>>();
+            let ends = ends.map_err(|error| error.about("--ends"))?;
             if let Some(trains) = self.trains.filter(|&trains| trains != ends.len()) {
                 bail!("--ends names {} trains, but --trains is {trains}", ends.len());
             }
-            source.set_ends(&ends)?;
+            scenario.set_ends(&ends)?;
         }
         if let Some(trains) = self.trains {
-            source.set_trains(trains)?;
+            scenario.set_trains(trains)?;
         }
-        source.remarks.iter().cloned().for_each(console::remark);
-        Ok(source)
+        scenario.remarks.drain(..).for_each(console::remark);
+        Ok(scenario)
+    }
+}
+
+/// Reads `A:B`. A station's own name may hold a colon.
+pub(super) fn two_stations(scenario: &Scenario, pair: &str) -> Result<(usize, usize)> {
+    let split_at =
+        |(at, _): (usize, &str)| Ok((scenario.station(pair[..at].trim())?, scenario.station(pair[at + 1..].trim())?));
+    match pair.match_indices(':').map(split_at).reduce(Result::or) {
+        Some(stations) => stations,
+        None => bail!("write {} as FROM:TO", quoted(pair)),
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct Today {
+    /// Today's pattern, which also gives the trains and their ends [default: the instance's, else all-stop]
+    #[arg(long, value_name = "10001,11111")]
+    today: Option<String>,
+}
+
+impl Today {
+    pub fn apply(self, scenario: &mut Scenario) -> Result<()> {
+        let Some(today) = self.today else { return Ok(()) };
+        today.parse().and_then(|today| scenario.set_today(today)).map_err(|error| error.about("--today"))
     }
 }
 

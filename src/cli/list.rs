@@ -1,5 +1,7 @@
+//! `stopbench list`.
+
 use super::console;
-use crate::exact::Method;
+use crate::exact::ExactMethod;
 use crate::heuristics::{BEST, Registry};
 use crate::report::Table;
 use crate::suite::{DESIGNS, Family};
@@ -26,7 +28,7 @@ pub(super) fn run(registry: &Registry) -> Result<()> {
         }
     }
     heuristics.row(["best".to_owned(), format!("the strongest, now {BEST}; the default of solve and plan")]);
-    Method::ALL.iter().for_each(|&(name, _, about)| methods.row([name, about].map(str::to_owned)));
+    ExactMethod::ALL.iter().for_each(|&(name, _, about)| methods.row([name, about].map(str::to_owned)));
     DESIGNS.iter().for_each(|design| suites.row([design.name, design.about].map(str::to_owned)));
     suites.notes.push(format!("Each has these demand families: {}.", Family::ALL.map(Family::name).join(", ")));
     console::print([heuristics, parameters, methods, suites].map(|table| table.terminal()).join("\n"))

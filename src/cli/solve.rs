@@ -1,7 +1,12 @@
+//! `stopbench solve`.
+
 use serde_json::json;
 
-use super::{console, eval, flags, progress};
+use super::rule_flags::RuleFlags;
+use super::{console, flags, progress};
 use crate::heuristics::Registry;
+use crate::report::score::Scored;
+use crate::solver::Solution;
 use crate::support::control::Control;
 use crate::support::error::Result;
 use crate::support::text::{fixed, number};
@@ -12,60 +17,59 @@ use crate::support::text::{fixed, number};
 Examples:
   stopbench solve instances/paper/10x3-gravity.toml --method exact
   stopbench solve od.csv --trains 6 --method exact --time-limit 60 --json
-  stopbench solve od.csv --trains 4 --gamma 0.5 --method station-priority:start=all-stop")]
+  stopbench solve od.csv --trains 4 --gamma 0.5 --method station-priority:start=all-stop
+  stopbench solve od.csv --trains 4 --must-stop Omiya --min-trains Oyama=2")]
 pub(super) struct Args {
-    #[command(flatten)]
-    input: flags::Input,
     #[command(flatten)]
     method: flags::Method,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
     #[command(flatten)]
+    input: flags::Input,
+    #[command(flatten)]
     model: flags::Model,
+    #[command(flatten)]
+    rules: RuleFlags,
 }
 
 pub(super) fn run(args: Args, registry: &Registry, control: &Control) -> Result<()> {
-    let solver = args.method.solver(registry)?;
-    let mut source = args.input.read()?;
-    source.model.apply(&args.model.options())?;
-    let instance = source.instance()?;
-
+    let (solver, method) = (args.method.solver(registry)?, args.method.name());
+    let mut scenario = args.input.read()?;
+    scenario.model.apply(&args.model.options())?;
+    args.rules.apply(&mut scenario)?;
+    let instance = scenario.instance()?;
+    if scenario.max_loss.is_some() {
+        console::remark("the instance's max_loss binds only plan and timetable, and is not kept here");
+    }
     if solver.may_never_end(&instance) {
         console::remark(
             "a proof may be out of reach at this size; Ctrl-C or --time-limit gives the best pattern and a bound",
         );
     }
     let solution = progress::shown(control, |control| solver.solve_with(&instance, control))?;
-    let why = if control.is_cancelled() { "was interrupted" } else { "stopped at its budget" };
     if solution.cut_short {
-        console::remark(format!("{} {why}; this is its best pattern so far", args.method.name()));
+        let why = if control.is_cancelled() { "was interrupted" } else { "stopped at its budget" };
+        console::remark(format!("{method} {why}; this is its best pattern so far"));
     }
-    let quality = match solution.lower_bound {
-        _ if solution.proven => "proven optimal".to_owned(),
-        Some(bound) => format!(
-            "not proven optimal; lower bound {}, gap {}%",
-            number(bound),
-            fixed(100.0 * gap(solution.z, bound), 2)
-        ),
-        None => "not proven optimal".to_owned(),
-    };
-    let facts = json!({
-        "method": args.method.name(),
-        "proven": solution.proven,
-        "lower_bound": solution.lower_bound,
-        "gap": solution.lower_bound.map(|bound| gap(solution.z, bound)),
-        "cut_short": solution.cut_short,
-    });
-    eval::show(
-        &source,
-        &solution.pattern,
-        args.json.then_some(facts),
-        &[("method", format!("{}, {quality}", args.method.name()))],
-    )
+
+    let scored = Scored::new(&scenario, &solution.pattern)?;
+    if !args.json {
+        return console::print(scored.terminal(&[("method", format!("{method}, {}", quality(&solution)))]));
+    }
+    let mut json = scored.json();
+    (json["method"], json["proven"], json["cut_short"]) =
+        (json!(method), json!(solution.proven), json!(solution.cut_short));
+    (json["lower_bound"], json["gap"]) = (json!(solution.lower_bound), json!(solution.gap()));
+    console::print(format!("{json}\n"))
 }
 
-/// How far below Z the optimum can be, as a share of Z.
-fn gap(z: f64, bound: f64) -> f64 {
-    if z > 0.0 { (z - bound) / z } else { 0.0 }
+fn quality(solution: &Solution) -> String {
+    match solution.lower_bound.zip(solution.gap()) {
+        _ if solution.proven => "proven optimal".to_owned(),
+        Some((bound, gap)) => {
+            format!("not proven optimal; lower bound {}, gap {}%", number(bound), fixed(100.0 * gap, 2))
+        }
+        None => "not proven optimal".to_owned(),
+    }
 }

@@ -5,6 +5,7 @@
 
 mod compare;
 mod evaluator;
+mod fairness;
 mod objective;
 mod passenger;
 mod rows;
@@ -15,9 +16,10 @@ mod tests;
 
 pub(crate) use compare::{improves, index};
 pub(crate) use evaluator::Evaluator;
+pub use fairness::Fairness;
 #[allow(unused_imports, reason = "for the exact methods")]
 pub(crate) use passenger::{stop_losses, waiting_cost};
 pub use score::score;
-pub(crate) use score::{pair_costs, stop_count, total_cost};
+pub(crate) use score::total_cost;
 pub use stop_count::MAX_GROUP;
 pub(crate) use stop_count::Response;

@@ -1,6 +1,6 @@
 //! The score of a whole pattern, by the plain definitions. Every reported score comes from here.
 
-use crate::problem::{Demand, Instance, Model, Pattern, Stops, pairs};
+use crate::problem::{Demand, Instance, Model, Pattern, Rule, Scenario, pairs};
 use crate::support::digest::Digest;
 use crate::support::error::{Error, Result, bail};
 use crate::support::text::number;
@@ -40,14 +40,6 @@ pub(crate) fn total_cost(demand: &Demand, model: &Model, pattern: &Pattern) -> R
         bail!("demand is too large to add up; give it in a larger unit");
     }
     Ok(z)
-}
-
-pub(crate) fn pair_costs(model: &Model, pattern: &Pattern) -> impl Iterator<Item = Option<f64>> {
-    model.pair_costs(pattern).into_iter()
-}
-
-pub(crate) fn stop_count(train: Stops, r: usize, s: usize) -> Option<usize> {
-    train.stops_on_trip(r, s)
 }
 
 impl Instance {
@@ -92,5 +84,28 @@ impl Instance {
             digest = rule.numbers().into_iter().fold(digest.bytes(rule.key()), |all, number| all.whole(number as u64));
         }
         digest.hex()
+    }
+}
+
+impl Scenario {
+    /// The problem for a [`Solver`](crate::Solver): the demand, the trains, the rules and the cost model.
+    pub fn instance(&self) -> Result<Instance> {
+        let build = || self.instance_between(&self.ends()?, &self.all_rules()?)?.under_model(self.model.model()?);
+        build().map_err(|error| self.in_file(error))
+    }
+
+    /// Z of a pattern under the scenario's model, after [`Scenario::check`].
+    pub fn score(&self, pattern: &Pattern) -> Result<f64> {
+        let model = self.model.model()?;
+        self.check(pattern)
+            .and_then(|()| total_cost(self.demand(), &model, pattern))
+            .map_err(|error| self.in_file(error))
+    }
+
+    /// The stop-count problem that has these trains and rules.
+    pub(crate) fn instance_between(&self, ends: &[(usize, usize)], rules: &[Rule]) -> Result<Instance> {
+        let mut instance = Instance::under_rules(self.name.clone(), self.demand().clone(), ends, rules)?;
+        (instance.family, instance.notes) = (self.family.clone(), self.notes.clone());
+        Ok(instance)
     }
 }

@@ -1,3 +1,5 @@
+//! How often trains stop.
+
 use crate::experiment::mean;
 use crate::problem::Pattern;
 

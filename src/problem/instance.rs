@@ -159,17 +159,9 @@ impl Instance {
         freedoms.chunk_by(|a, b| a == b).map(|same| (same[0], same.len())).collect()
     }
 
-    pub(crate) fn workings(&self) -> Vec<(Stops, usize)> {
-        self.alike_trains().into_iter().map(|(freedom, trains)| (freedom.ends(), trains)).collect()
-    }
-
     /// The pattern made of these free trains, in any order, and any all-stop train; `None` if it breaks a rule.
     pub(crate) fn completed(&self, free: impl IntoIterator<Item = Stops>) -> Option<Pattern> {
         let all_stop = self.service.all_stop_train().map(|train| self.freedom(train).must);
         self.service.check(&Pattern::new(self.stations(), free.into_iter().chain(all_stop).collect())).ok()
-    }
-
-    pub(crate) fn complete(&self, free: impl IntoIterator<Item = Stops>) -> Pattern {
-        self.completed(free).expect("one set of stops for each free train")
     }
 }

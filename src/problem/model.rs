@@ -32,9 +32,9 @@ pub struct Passenger {
 }
 
 /// Most timetables repeat every hour.
-pub(super) const CYCLE: f64 = 60.0;
+pub(crate) const CYCLE: f64 = 60.0;
 /// The paper says 4 to 5 minutes.
-pub(super) const STOP_LOSS: f64 = 4.5;
+pub(crate) const STOP_LOSS: f64 = 4.5;
 /// The paper gives none. This is two headways of 2 minutes, less the 1 minute that the train stands anyway.
 const OVERTAKE_LOSS: f64 = 3.0;
 /// Times are minutes; anything longer than a week is a mistake of units.
@@ -47,7 +47,7 @@ impl Passenger {
         Self::for_line(gamma).map_err(Error::as_released)
     }
 
-    fn for_line(gamma: f64) -> Result<Self> {
+    pub(crate) fn for_line(gamma: f64) -> Result<Self> {
         if !(0.0..=1.0).contains(&gamma) {
             bail!("gamma is {gamma}; it is a share, from 0 to 1");
         }
@@ -59,7 +59,7 @@ impl Passenger {
         Self::from_matrix(gamma).map_err(Error::as_released)
     }
 
-    fn from_matrix(gamma: &[Vec<f64>]) -> Result<Self> {
+    pub(crate) fn from_matrix(gamma: &[Vec<f64>]) -> Result<Self> {
         let m = gamma.len();
         for (r, row) in (1..).zip(gamma) {
             if row.len() != m {
@@ -112,7 +112,7 @@ impl Passenger {
 }
 
 /// Checks the time that the setting with this key gives.
-pub(super) fn check_minutes(key: &'static str, minutes: f64, least: f64) -> Result<()> {
+pub(crate) fn check_minutes(key: &'static str, minutes: f64, least: f64) -> Result<()> {
     if !(least..=LONGEST).contains(&minutes) {
         let name = key.replace('_', " ");
         bail!("the {name} ({}) is {minutes}; it must be from {least} to {LONGEST} minutes", Setting(key));

@@ -55,6 +55,11 @@ impl Pattern {
         Self::new(self.stations, trains)
     }
 
+    /// Each train's first and last station.
+    pub(crate) fn ends(&self) -> Vec<(usize, usize)> {
+        self.trains.iter().map(|train| (train.first(), train.last())).collect()
+    }
+
     pub(crate) fn has_all_stop_train(&self) -> bool {
         self.trains.contains(&Stops::before(self.stations))
     }

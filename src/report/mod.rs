@@ -1,10 +1,19 @@
 //! Tables, plots and pages.
 
 pub(crate) mod comparison;
+#[cfg(feature = "plots")]
 mod page;
+#[cfg(feature = "plots")]
 mod plots;
-pub(crate) mod stop_chart;
-pub(crate) mod study;
+#[cfg(feature = "cli")]
+pub(crate) mod score;
+mod stop_chart;
+mod study;
 mod table;
+mod timetable;
 
+#[cfg(feature = "cli")]
 pub(crate) use table::Table;
+pub use timetable::ServiceHours;
+#[cfg(feature = "cli")]
+pub(crate) use timetable::assessment_json;

@@ -11,6 +11,7 @@ pub(super) fn render(template: &str, content: &impl serde::Serialize) -> String 
         environment.add_template("parts", include_str!("pages/parts.html"))?;
         environment.add_template("report", include_str!("pages/report.html"))?;
         environment.add_template("plan", include_str!("pages/plan.html"))?;
+        environment.add_template("timetable", include_str!("pages/timetable.html"))?;
         environment.get_template(template)?.render(Value::from(Serde(content)))
     };
     render().expect("the templates are built in and tested")

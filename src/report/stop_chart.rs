@@ -1,6 +1,6 @@
 //! Patterns as a stop chart on the terminal: a row for each station, a column for each train.
 
-use super::Table;
+use super::table::Table;
 use crate::problem::{Pattern, Stops};
 
 pub(crate) fn terminal(stations: &[String], patterns: &[(String, Pattern)]) -> String {

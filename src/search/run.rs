@@ -5,6 +5,7 @@ use super::parameters::Settings;
 use super::trace::Trace;
 use crate::cost::{Evaluator, MAX_GROUP};
 use crate::problem::{Instance, MAX_TRAINS, Pattern, Stops};
+use crate::support::control::Control;
 use crate::support::meter::Meter;
 use crate::support::rng::Rng;
 
@@ -60,6 +61,12 @@ impl<'a> Search<'a> {
     /// A run with the default budget and no parameters, for trying a heuristic outside the harness.
     pub fn new(instance: &'a Instance, seed: u64) -> Self {
         Self::start(instance, seed, Budget::default().meter(instance, false), Settings::default())
+    }
+
+    /// A run that is a step of some larger work: it has this much work, and ends if that is cancelled.
+    pub(crate) fn within(instance: &'a Instance, seed: u64, work: u64, control: &Control) -> Self {
+        let meter = Budget::default().meter(instance, true).part(work).under(control);
+        Self::start(instance, seed, meter, Settings::default())
     }
 
     pub(crate) fn start(instance: &'a Instance, seed: u64, meter: Meter, settings: Settings) -> Self {
@@ -281,6 +288,11 @@ impl<'a> Search<'a> {
         let unit = unit_cost(self.instance) as u64;
         self.meter.spend((self.unspent_cost + cost) / unit);
         self.unspent_cost = (self.unspent_cost + cost) % unit;
+    }
+
+    /// The pattern as it would be after the move that was tried last.
+    pub(crate) fn trial(&self) -> Pattern {
+        Pattern::new(self.instance.stations(), self.evaluator.trial().to_vec())
     }
 
     pub(crate) fn choices(&self, train: usize) -> Stops {

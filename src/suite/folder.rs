@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use super::design::Design;
 use super::problems::Suite;
 use super::references::{self, References};
-use crate::input::{ModelOptions, Source, TableOptions, to_toml};
+use crate::input::{TableOptions, to_toml};
+use crate::problem::{ModelOptions, Scenario};
 #[cfg(feature = "cli")]
 use crate::support::error::Cause;
 use crate::support::error::{Error, InFile, Result, bail};
@@ -67,11 +68,11 @@ impl Suite {
         let mut files = instance_files(folder).in_file(folder)?;
         let (mut instances, mut remarks) = (Vec::new(), Vec::new());
         for path in &files {
-            let mut source = Source::read(path, &TableOptions::default())?;
-            source.model.apply(options)?;
-            source.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
-            instances.push(source.instance()?);
-            remarks.append(&mut source.remarks);
+            let mut scenario = Scenario::read(path, &TableOptions::default())?;
+            scenario.model.apply(options)?;
+            scenario.name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+            instances.push(scenario.instance()?);
+            remarks.append(&mut scenario.remarks);
         }
         let absolute = folder.canonicalize().in_file(folder)?;
         let name = printable(&absolute.file_name().unwrap_or("suite".as_ref()).to_string_lossy());

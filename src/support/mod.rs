@@ -1,5 +1,7 @@
 //! Small tools that know nothing of trains.
 
+pub(crate) mod calendar;
+pub(crate) mod clock;
 pub(crate) mod control;
 pub(crate) mod digest;
 pub(crate) mod error;

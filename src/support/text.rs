@@ -11,6 +11,21 @@ pub(crate) fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a s
         .min_by(|a, b| b.1.total_cmp(&a.1))
 }
 
+/// The few candidates most like `name`: first those that contain it, then by spelling.
+pub(crate) fn ranked_by_likeness<'a>(name: &str, candidates: &[&'a str], most: usize) -> Vec<&'a str> {
+    let wanted = clip(name, 60).to_lowercase();
+    let likeness = |candidate: &str| {
+        let candidate = clip(candidate, 60).to_lowercase();
+        let start: String = candidate.chars().take(wanted.chars().count()).collect();
+        let spelling = |text: &str| strsim::normalized_damerau_levenshtein(&wanted, text);
+        f64::from(u8::from(candidate.contains(&wanted))) + spelling(&candidate) + spelling(&start)
+    };
+    let mut ranked: Vec<(f64, &str)> = candidates.iter().map(|&candidate| (likeness(candidate), candidate)).collect();
+    ranked.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.cmp(b.1)));
+    ranked.dedup();
+    ranked.into_iter().take(most).map(|(_, candidate)| candidate).collect()
+}
+
 /// `; the nearest is "X"`, or nothing where there is no candidate.
 pub(crate) fn suggestion<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> String {
     nearest(name, candidates).map_or_else(String::new, |(near, _)| format!("; the nearest is {}", quoted(near)))

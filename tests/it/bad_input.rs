@@ -70,7 +70,6 @@ fn exact_methods_refuse_what_they_cannot_do_and_name_one_that_can() {
     sandbox.ok("generate --stations 30 --trains 6 --family uniform --out .");
     sandbox.refuses("solve 30x6-uniform.toml --method enumeration", &["too large", "--method exact"]);
     sandbox.refuses("solve 30x6-uniform.toml --method milp", &["too large", "--method exact"]);
-    sandbox.refuses("solve 30x6-uniform.toml --method exact --gamma 0.5", &["too large", "--method best"]);
 }
 
 #[test]

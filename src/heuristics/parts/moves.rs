@@ -27,13 +27,13 @@ impl Draws {
     }
 
     #[inline]
-    fn pick<T: Copy>(&mut self, items: &[T]) -> T {
+    pub fn pick<T: Copy>(&mut self, items: &[T]) -> T {
         items[self.below(items.len())]
     }
 
     /// One of the kinds, each as often as its share says.
     #[inline]
-    fn kind<T: Copy, const N: usize>(&mut self, shares: [(T, usize); N]) -> T {
+    pub fn kind<T: Copy, const N: usize>(&mut self, shares: [(T, usize); N]) -> T {
         let mut draw = self.below(shares.iter().map(|(_, share)| share).sum());
         for (kind, share) in shares {
             if draw < share {

@@ -1,6 +1,7 @@
 //! Plots, drawn as SVG and rendered from that to PNG.
 
 pub(super) mod canvas;
+pub(super) mod diagram;
 pub(super) mod distribution;
 mod index_axis;
 pub(super) mod line;

@@ -1,0 +1,108 @@
+//! `stopbench timetable`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use super::rule_flags::{MaxLoss, RuleFlags};
+use super::timing_flags::{JourneyFlags, TrackFlags};
+use super::{console, flags, progress};
+use crate::problem::{Gamma, ModelOptions};
+use crate::report::ServiceHours;
+use crate::support::control::Control;
+use crate::support::error::Result;
+use crate::timetable::{TimetableStudy, Timetabler};
+
+/// Make a timetable that can run: departures, dwells, overtakings and connections
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  stopbench timetable instances/shinkansen/tohoku.toml --must-stop Omiya
+  stopbench timetable od.csv --pattern 10001,10101,11111 --no-changes --json
+  stopbench timetable line.toml --headway 3 --tracks 1,Lawrence=2 --max-loss 2 --hours 06:00-10:00")]
+pub(super) struct Args {
+    /// Time these stops [default: the stops are chosen together with the times]
+    #[arg(long, value_name = "10001,11111")]
+    pattern: Option<String>,
+    #[command(flatten)]
+    today: flags::Today,
+    /// The share of travellers who turn up at random [default: the instance's, else 0.5]
+    #[arg(long, value_name = "G", allow_negative_numbers = true)]
+    gamma: Option<f64>,
+    /// The seed
+    #[arg(long, value_name = "S", default_value_t = 0)]
+    seed: u64,
+    /// Use this much time, in place of a counted amount of work
+    #[arg(long, value_name = "SECONDS", value_parser = flags::seconds, allow_negative_numbers = true)]
+    time_limit: Option<Duration>,
+    /// Multiply the counted work
+    #[arg(long, value_name = "X", default_value_t = 1.0, conflicts_with = "time_limit")]
+    effort: f64,
+    /// The folder for the page, the diagram, timetable.csv and gtfs.zip
+    #[arg(long, value_name = "DIR", default_value = "timetable")]
+    out: PathBuf,
+    /// The hours within which the trains of gtfs.zip start [default: 05:00-24:00]
+    #[arg(long, value_name = "HH:MM-HH:MM")]
+    hours: Option<ServiceHours>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    input: flags::Input,
+    /// Minutes in a cycle [default: 60]
+    #[arg(long, value_name = "MIN", allow_negative_numbers = true, help_heading = "Timetables")]
+    cycle: Option<f64>,
+    /// Minutes lost at a stop, the dwell included [default: 4.5]
+    #[arg(long, value_name = "MIN", allow_negative_numbers = true, help_heading = "Timetables")]
+    stop_loss: Option<f64>,
+    #[command(flatten)]
+    track: TrackFlags,
+    #[command(flatten)]
+    journeys: JourneyFlags,
+    /// The seats of each train, or one number for all, to compare the loads with
+    #[arg(long, value_name = "N,N", value_delimiter = ',', help_heading = "Timetables")]
+    seats: Vec<f64>,
+    /// How many cycles the demand covers, counting each direction; loads are divided by it [default: 1]
+    #[arg(long, value_name = "N", help_heading = "Timetables")]
+    demand_cycles: Option<f64>,
+    #[command(flatten)]
+    rules: RuleFlags,
+    #[command(flatten)]
+    max_loss: MaxLoss,
+}
+
+pub(super) fn run(args: Args, control: &Control) -> Result<()> {
+    let mut timetabler = Timetabler::new().seed(args.seed).effort(args.effort)?;
+    if let Some(time) = args.time_limit {
+        timetabler = timetabler.time_limit(time);
+    }
+    if let Some(pattern) = &args.pattern {
+        timetabler = timetabler.pattern(pattern.parse()?);
+    }
+    let mut scenario = args.input.read()?;
+    let Args { gamma, cycle, stop_loss, .. } = args;
+    scenario.model.overlay(&ModelOptions { gamma: gamma.map(Gamma::Line), cycle, stop_loss, overtake_loss: None });
+    args.today.apply(&mut scenario)?;
+    args.rules.apply(&mut scenario)?;
+    args.max_loss.apply(&mut scenario);
+    args.track.apply(&mut scenario)?;
+    args.journeys.apply(&mut scenario)?;
+    scenario.timing.demand_cycles = args.demand_cycles.or(scenario.timing.demand_cycles);
+    if !args.seats.is_empty() {
+        scenario.timing.seats = args.seats;
+    }
+    timetabler.check(&scenario)?;
+    TimetableStudy::prepare_folder(&args.out)?;
+
+    let study = progress::shown(control, |control| timetabler.run_with(&scenario, control))?;
+    console::print(if args.json { study.to_json() + "\n" } else { study.to_string() })?;
+    study.write(&args.out, args.hours.unwrap_or_default())?;
+    if scenario.line().coordinates().is_none() && args.hours.is_some() {
+        console::remark("warning: there is no gtfs.zip, since the stations have no coordinates");
+    }
+    console::remark(format!(
+        "wrote the timetable to {}; open {}",
+        args.out.display(),
+        args.out.join("timetable.html").display()
+    ));
+    Ok(())
+}

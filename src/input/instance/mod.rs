@@ -1,0 +1,10 @@
+//! The instance file, which is TOML. docs/formats.md describes its keys.
+
+mod keys;
+mod read;
+mod values;
+mod write;
+
+pub(super) use read::{named_after, read};
+pub(crate) use write::to_toml;
+pub(super) use write::{FORMAT, list, matrix, text};

@@ -1,0 +1,199 @@
+//! The time-distance diagram: time across, the line down the side, and a stroke for each train.
+
+use plotters::style::Color;
+
+use super::canvas::{Canvas, FONT, HPos, Point, Scale, TOP, label_width, plot};
+use super::line::wrapped;
+use super::palette::{GRID, INK, MUTED, WHITE, style};
+use super::plot::Plot;
+use crate::support::clock;
+use crate::support::text::{clip, count};
+use crate::timetable::{Assessment, Call, Setup};
+
+const CYCLES_SHOWN: i64 = 2;
+/// The width of the time axis, and the least height of the line.
+const SPAN: f64 = 1500.0;
+const LEAST_HEIGHT: f64 = 640.0;
+/// Stations stand apart by their running time, but never closer than their names are high.
+const MEAN_GAP: f64 = 36.0;
+const LEAST_GAP: f64 = 24.0;
+/// The steps between the grid's lines, in seconds. The first that gives few enough is taken.
+const STEPS: [i64; 12] = [10, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 14_400, 43_200];
+const MOST_STEPS: i64 = 13;
+/// A connection is marked if this share of all trips make it. Nearly every two stops make one for somebody.
+const MARKED_SHARE: f64 = 5e-4;
+const LEGEND_ITEM: (f64, f64) = (330.0, 32.0);
+
+struct Diagram<'a> {
+    setup: &'a Setup,
+    timed: &'a Assessment,
+    time: Scale,
+    /// Each station's height.
+    heights: Vec<f64>,
+}
+
+pub(in crate::report) fn draw(name: &str, setup: &Setup, timed: &Assessment, cautions: &[String]) -> Plot {
+    let left = label_width(setup.names().iter().map(String::as_str)) * 0.9 + 50.0;
+    let time = Scale::new((0.0, (CYCLES_SHOWN * setup.cycle) as f64), (left, left + SPAN));
+    let diagram = Diagram { setup, timed, time, heights: heights(setup) };
+    let width = left + SPAN + 60.0;
+    let legend_top = diagram.heights[setup.stations() - 1] + 85.0;
+    let across = ((width - 60.0) / LEGEND_ITEM.0) as usize;
+    let notes_top = legend_top + LEGEND_ITEM.1 * (timed.timetable.trains().len() + 2).div_ceil(across) as f64;
+    let notes = wrapped(cautions, width);
+    let subtitle =
+        "Two cycles. A steeper stroke is a faster train; a dot is a stop. Stations with one track have a pale line.";
+    plot(
+        "diagram",
+        (width, notes_top + 26.0 * notes.len() as f64 + 20.0),
+        &format!("{name}: time and distance"),
+        subtitle,
+        |canvas| {
+            diagram.grid(canvas);
+            (0..timed.timetable.trains().len()).for_each(|train| diagram.train(canvas, train));
+            diagram.connections(canvas);
+            diagram.overtakings(canvas);
+            let place = |item: usize| {
+                (30.0 + LEGEND_ITEM.0 * (item % across) as f64, legend_top + LEGEND_ITEM.1 * (item / across) as f64)
+            };
+            diagram.legend(canvas, place);
+            for (row, note) in notes.iter().enumerate() {
+                canvas.write((30.0, notes_top + 26.0 * row as f64 + 10.0), note, FONT * 0.8, MUTED, HPos::Left);
+            }
+        },
+    )
+}
+
+fn heights(setup: &Setup) -> Vec<f64> {
+    let sections = setup.run_times.len();
+    let a_second = (MEAN_GAP * sections as f64).max(LEAST_HEIGHT) / setup.run_time_to(sections) as f64;
+    let mut heights = vec![TOP + 50.0];
+    for &seconds in &setup.run_times {
+        heights.push(heights[heights.len() - 1] + (seconds as f64 * a_second).max(LEAST_GAP));
+    }
+    heights
+}
+
+impl Diagram<'_> {
+    fn at(&self, time: i64, station: usize) -> Point {
+        (self.time.at(time as f64), self.heights[station])
+    }
+
+    /// Each moment within the diagram at which something that happens at this time happens again.
+    fn repeats(&self, time: i64) -> impl Iterator<Item = i64> {
+        let cycle = self.setup.cycle;
+        (0..CYCLES_SHOWN).map(move |later| time.rem_euclid(cycle) + later * cycle)
+    }
+
+    fn grid(&self, canvas: &Canvas) {
+        let (start, length) = (self.setup.start, CYCLES_SHOWN * self.setup.cycle);
+        let step = STEPS.into_iter().find(|step| length / step <= MOST_STEPS).unwrap_or(length);
+        let times = ((-start).rem_euclid(step)..=length).step_by(step as usize);
+        let ticks: Vec<(f64, String)> = times.map(|time| (time as f64, clock::short(start + time))).collect();
+        let (top, bottom) = (self.heights[0], self.heights[self.heights.len() - 1]);
+        canvas.x_axis(self.time, &ticks, (bottom, top), "");
+        for (station, name) in self.setup.names().iter().enumerate() {
+            let colour = if self.setup.tracks[station] > 1 { plotters::style::RGBColor(170, 170, 170) } else { GRID };
+            canvas.line([self.at(0, station), self.at(length, station)], colour, 1);
+            canvas.write(
+                (self.time.pixels.0 - 16.0, self.heights[station]),
+                &clip(name, 40),
+                FONT * 0.85,
+                INK,
+                HPos::Right,
+            );
+        }
+        canvas.line([self.at(self.setup.cycle, 0), self.at(self.setup.cycle, self.heights.len() - 1)], MUTED, 1);
+    }
+
+    /// Draws every run of a train that is on the line during the two cycles.
+    fn train(&self, canvas: &Canvas, train: usize) {
+        let (calls, cycle) = (&self.timed.timetable.trains()[train], self.setup.cycle);
+        let (first, last) = (calls[0], calls[calls.len() - 1]);
+        let corners = calls.iter().flat_map(|call| [(call.arrival, call.station), (call.departure, call.station)]);
+        let corners: Vec<(i64, usize)> = corners.collect();
+        for later in -last.arrival.div_euclid(cycle)..CYCLES_SHOWN - first.departure.div_euclid(cycle) {
+            let within = corners.windows(2).filter_map(|two| self.clipped(two[0], two[1], later * cycle));
+            canvas.curve(&within.flatten().collect::<Vec<_>>(), style(train));
+        }
+        for call in calls.iter().filter(|call| call.stops) {
+            for time in self.repeats((call.arrival + call.departure) / 2) {
+                canvas.circle(self.at(time, call.station), 5, style(train).colour.filled());
+            }
+        }
+        for time in self.repeats(first.departure) {
+            let (x, y) = self.at(time, first.station);
+            let name = clip(&self.timed.timetable.names()[train], 8);
+            canvas.write((x, y - 17.0), &name, FONT * 0.75, INK, HPos::Center);
+        }
+    }
+
+    /// The part of a stroke that lies within the diagram when it runs `shift` later.
+    fn clipped(&self, from: (i64, usize), to: (i64, usize), shift: i64) -> Option<[Point; 2]> {
+        let (begins, ends) = (from.0 + shift, to.0 + shift);
+        let (shown_from, shown_to) = (begins.max(0), ends.min(CYCLES_SHOWN * self.setup.cycle));
+        let point = |time: i64| {
+            let share = (time - begins) as f64 / (ends - begins).max(1) as f64;
+            (self.time.at(time as f64), self.heights[from.1] + share * (self.heights[to.1] - self.heights[from.1]))
+        };
+        (shown_from <= shown_to).then(|| [point(shown_from), point(shown_to)])
+    }
+
+    fn call(&self, train: usize, station: usize) -> Call {
+        self.timed.timetable.call(train, station).expect("the train runs there")
+    }
+
+    fn overtakings(&self, canvas: &Canvas) {
+        for overtaking in &self.timed.overtakings {
+            for time in self.repeats(self.call(overtaking.fast, overtaking.station).arrival) {
+                overtaking_mark(canvas, self.at(time, overtaking.station));
+            }
+        }
+    }
+
+    fn connections(&self, canvas: &Canvas) {
+        let Some(changes) = self.setup.changes else { return };
+        let least = MARKED_SHARE * self.setup.demand.by_pair().iter().sum::<f64>();
+        for connection in self.timed.connections.iter().filter(|connection| connection.trips >= least) {
+            let arrives = self.call(connection.from, connection.station).arrival;
+            let leaves = self.call(connection.to, connection.station).departure;
+            let wait = changes.least_time + (leaves - arrives - changes.least_time).rem_euclid(self.setup.cycle);
+            for time in self.repeats(arrives).filter(|time| time + wait <= CYCLES_SHOWN * self.setup.cycle) {
+                connection_mark(canvas, self.at(time, connection.station), self.at(time + wait, connection.station));
+            }
+        }
+    }
+
+    fn legend(&self, canvas: &Canvas, place: impl Fn(usize) -> Point) {
+        let label = |(x, y): Point, text: &str| canvas.write((x + 62.0, y), text, FONT * 0.85, INK, HPos::Left);
+        let (pattern, names) = (self.timed.timetable.pattern(), self.timed.timetable.names());
+        for (train, (name, stops)) in names.iter().zip(pattern.trains()).enumerate() {
+            let (x, y) = place(train);
+            canvas.curve(&[(x, y), (x + 50.0, y)], style(train));
+            label((x, y), &format!("train {}: {}", clip(name, 9), count(stops.len(), "stop")));
+        }
+        let (x, y) = place(names.len());
+        overtaking_mark(canvas, (x + 25.0, y));
+        label((x, y), "overtaking");
+        let (x, y) = place(names.len() + 1);
+        connection_mark(canvas, (x + 4.0, y + 6.0), (x + 46.0, y + 6.0));
+        label((x, y), "connection");
+    }
+}
+
+fn overtaking_mark(canvas: &Canvas, at: Point) {
+    canvas.circle(at, 12, INK.stroke_width(2));
+}
+
+/// A low arch from the arrival to the departure, which ends in a ring.
+fn connection_mark(canvas: &Canvas, from: Point, to: Point) {
+    const PIECES: usize = 8;
+    const RISE: f64 = 15.0;
+    let point = |piece: usize| {
+        let share = piece as f64 / PIECES as f64;
+        (from.0 + share * (to.0 - from.0), from.1 - 4.0 * RISE * share * (1.0 - share))
+    };
+    canvas.line((0..=PIECES).map(point), INK, 2);
+    canvas.circle(to, 4, INK.filled());
+    canvas.circle(to, 2, WHITE.filled());
+}

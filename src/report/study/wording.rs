@@ -1,0 +1,112 @@
+//! What a study says, in sentences.
+
+use crate::plan::{Proposal, Study};
+use crate::problem::Rule;
+use crate::support::text::{fixed, some_of};
+
+pub(super) fn baseline_name(study: &Study) -> &'static str {
+    if study.has_today { "today" } else { "all-stop" }
+}
+
+/// Under each gamma, how far a proposal is behind that gamma's own, in percent.
+pub(super) fn regrets(study: &Study, proposal: &Proposal) -> Vec<Option<f64>> {
+    let against = proposal.z_under.iter().zip(&study.proposals);
+    against.map(|(z, own)| (own.solution.z > 0.0).then(|| 100.0 * (z / own.solution.z - 1.0))).collect()
+}
+
+pub(super) fn verdict(study: &Study) -> Vec<String> {
+    let baseline = if study.has_today { "today's pattern" } else { "all-stop" };
+    let subject = if study.proposals.len() == 1 { "The proposal gains" } else { "The proposals gain" };
+    let mut sentences = vec![match (range(study, Proposal::timetable_gain), range(study, Proposal::gain)) {
+        (Some(timed), Some(claimed)) => {
+            format!(
+                "{subject} {timed} over {baseline} in a timetable that can run. The passenger model claims {claimed}."
+            )
+        }
+        (None, Some(claimed)) => {
+            format!("{subject} {claimed} over {baseline} by the passenger model, not yet in a timetable.")
+        }
+        (_, None) => format!("Nothing can be gained: under {baseline} no traveller loses any time."),
+    }];
+    let losing = gammas_where(study, |proposal| proposal.timetable_gain().is_some_and(|gain| gain < 0.0));
+    if let Some(gammas) = losing {
+        sentences.push(format!("In a timetable, {baseline} is better than the proposal for gamma {gammas}."));
+    }
+    if let Some(cost) = range(study, rules_cost) {
+        sentences.push(format!("The rules cost {cost} of the baseline's passenger-minutes."));
+    }
+    let worst_regret = |proposal: &Proposal| regrets(study, proposal).into_iter().flatten().fold(0.0, f64::max);
+    let safest = study.proposals.iter().min_by(|a, b| worst_regret(a).total_cmp(&worst_regret(b)));
+    if let Some(safest) = safest.filter(|_| study.proposals.iter().filter_map(Proposal::gain).count() > 1) {
+        let (gamma, regret) = (&safest.gamma, fixed(worst_regret(safest), 1));
+        sentences.push(format!(
+            "If gamma is unknown, the safest is the proposal for {gamma}: it is never more than {regret}% behind."
+        ));
+    }
+    sentences
+}
+
+/// The gain that the rules take away, in percent of the baseline's Z.
+pub(super) fn rules_cost(proposal: &Proposal) -> Option<f64> {
+    let cost = proposal.solution.z - proposal.z_without_rules?;
+    (proposal.baseline_z > 0.0).then(|| 100.0 * cost / proposal.baseline_z)
+}
+
+/// `5.0% (gamma 1)`, or from one such to another.
+fn range(study: &Study, percent: impl Fn(&Proposal) -> Option<f64>) -> Option<String> {
+    let mut values: Vec<(f64, &str)> =
+        study.proposals.iter().filter_map(|proposal| Some((percent(proposal)?, proposal.gamma.as_str()))).collect();
+    values.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let at = |(percent, gamma): (f64, &str)| format!("{}% (gamma {gamma})", fixed(percent, 1));
+    match values[..] {
+        [] => None,
+        [only] => Some(at(only)),
+        [least, .., most] => Some(format!("from {} to {}", at(least), at(most))),
+    }
+}
+
+fn gammas_where(study: &Study, is_such: impl Fn(&Proposal) -> bool) -> Option<String> {
+    let such = study.proposals.iter().filter(|proposal| is_such(proposal));
+    let gammas: Vec<&str> = such.map(|proposal| proposal.gamma.as_str()).collect();
+    (!gammas.is_empty()).then(|| some_of(&gammas, 10))
+}
+
+/// The rules that the proposals keep, as one sentence.
+pub(in crate::report) fn rules_in_words(rules: &[Rule], max_loss: Option<f64>, names: &[String]) -> Option<String> {
+    let limit = max_loss.map(|minutes| format!("no station's mean trip may get more than {minutes} minutes worse"));
+    let mut described: Vec<String> = rules.iter().map(|rule| rule.describe(names)).chain(limit).collect();
+    const MOST_SHOWN: usize = 20;
+    if described.len() > MOST_SHOWN {
+        described.splice(MOST_SHOWN.., [format!("and {} more", described.len() - MOST_SHOWN)]);
+    }
+    (!described.is_empty()).then(|| format!("Rules: {}.", described.join("; ")))
+}
+
+/// What must be said wherever the study's figures are shown.
+pub(super) fn cautions(study: &Study) -> Vec<String> {
+    let (instance, mut cautions) = (&study.instance, Vec::new());
+    cautions.extend(instance.notes.demand.as_ref().map(|note| format!("Demand: {note}")));
+    cautions.extend(instance.notes.today.as_ref().map(|note| format!("Today's pattern: {note}")));
+    cautions.extend(rules_in_words(instance.rules(), study.max_loss, instance.demand().stations()));
+    if !study.has_today {
+        cautions.push("No pattern of today's was given, so gains are over every train stopping everywhere.".to_owned());
+    } else if study.proposals.iter().any(|proposal| proposal.unconstrained_z.is_some()) {
+        let consequence = "That has a cost, so a gain may be negative.";
+        cautions.push(format!("Today's pattern has no all-stop train, and every proposal keeps one. {consequence}"));
+    } else if instance.check(&study.baseline).is_err() {
+        cautions.push("Today's pattern breaks a rule that the proposals keep, so a gain may be negative.".to_owned());
+    }
+    if let Some(train) = study.extended {
+        cautions.push(format!("No train of today's runs the whole line, so the proposals extend train {}.", train + 1));
+    }
+    if let Some(gammas) = gammas_where(study, |proposal| proposal.solution.cut_short) {
+        cautions.push(format!("The method stopped at its budget, with its best pattern so far, for gamma {gammas}."));
+    }
+    let failure = |proposal: &Proposal| proposal.timed.clone()?.err();
+    if let Some((gammas, why)) =
+        gammas_where(study, |proposal| failure(proposal).is_some()).zip(study.proposals.iter().find_map(failure))
+    {
+        cautions.push(format!("There is no timetable for gamma {gammas}: {}.", why.spelt(|key| key.replace('_', " "))));
+    }
+    cautions
+}

@@ -1,0 +1,69 @@
+//! A timetable for programs and spreadsheets.
+
+use serde_json::{Value, json};
+
+use crate::input::TIMETABLE_FORMAT;
+use crate::problem::Scenario;
+use crate::report::table::{Table, exact};
+use crate::support::clock;
+use crate::timetable::{Assessment, Call, Setup, Timetable, TimetableStudy};
+
+/// `timetable.csv`: a row for each train and station, which `Scenario::read_timetable` reads back.
+pub(super) fn csv(study: &TimetableStudy) -> Vec<u8> {
+    let timetable = &study.proposal.timetable;
+    let mut table = Table::new("")
+        .text(["train", "station", "stop"])
+        .numbers(["arrival", "departure", "load", "format"])
+        .text(["note"]);
+    let note = study.scenario.notes.demand.as_ref().map_or_else(String::new, |note| format!("Demand: {note}"));
+    for ((name, calls), loads) in timetable.names().iter().zip(timetable.trains()).zip(study.loads()) {
+        for call in calls {
+            let place = [
+                name.clone(),
+                study.setup.names()[call.station].clone(),
+                if call.stops { "yes" } else { "no" }.to_owned(),
+            ];
+            let times = [call.arrival, call.departure].map(|time| clock::full(study.setup.start + time));
+            let load = exact((loads.get(call.station).unwrap_or(&0.0) * 10.0).round() / 10.0);
+            table.row(place.into_iter().chain(times).chain([load, TIMETABLE_FORMAT.to_owned(), note.clone()]));
+        }
+    }
+    table.csv()
+}
+
+pub(super) fn calls_json(names: &[String], timetable: &Timetable) -> Value {
+    let call = |call: &Call| json!({ "station": names[call.station], "stop": call.stops, "arrival": call.arrival, "departure": call.departure });
+    timetable.trains().iter().map(|calls| calls.iter().map(call).collect::<Value>()).collect()
+}
+
+pub(crate) fn assessment_json(scenario: &Scenario, setup: &Setup, timed: &Assessment) -> Value {
+    let mut json = json!({
+        "z": timed.z,
+        "pattern": timed.timetable.pattern().strings(),
+        "stations": setup.names(),
+        "run_times": setup.run_times,
+        "run_times_assumed": scenario.line().run_times().is_none(),
+        "trains": timed.timetable.names(),
+        "timetable": calls_json(setup.names(), &timed.timetable),
+        "conflicts": timed.conflicts.iter().map(ToString::to_string).collect::<Vec<_>>(),
+        "model": setup.label(),
+    });
+    if let Some(note) = &scenario.notes.demand {
+        json["demand_note"] = json!(note);
+    }
+    json
+}
+
+impl TimetableStudy {
+    /// The study as one JSON object, as docs/formats.md describes it.
+    pub fn to_json(&self) -> String {
+        let mut json = assessment_json(&self.scenario, &self.setup, &self.proposal);
+        json["z_baseline"] = json!(self.baseline.as_ref().map(|baseline| baseline.z));
+        json["z_published"] = json!(self.published.as_ref().map(|published| published.z));
+        json["baseline"] = json!(if self.scenario.today().is_some() { "today" } else { "all-stop" });
+        json["baseline_timetable"] =
+            json!(self.baseline.as_ref().map(|timed| calls_json(self.setup.names(), &timed.timetable)));
+        (json["gain_percent"], json["cut_short"]) = (json!(self.gain()), json!(self.cut_short));
+        json.to_string()
+    }
+}

@@ -1,0 +1,108 @@
+//! What a timetable's study says, in sentences.
+
+use crate::report::study::wording::rules_in_words;
+use crate::support::text::{count, fixed, some_of};
+use crate::timetable::TimetableStudy;
+
+pub(super) fn baseline_name(study: &TimetableStudy) -> &'static str {
+    if study.scenario.today().is_some() { "today's stops" } else { "all-stop" }
+}
+
+pub(super) fn verdict(study: &TimetableStudy) -> Vec<String> {
+    let (proposal, name) = (&study.proposal, baseline_name(study));
+    let mut sentences = vec![match (&study.baseline, study.gain()) {
+        (Some(baseline), Some(gain)) => {
+            let (verb, hours) = (if gain < 0.0 { "loses" } else { "gains" }, (baseline.z - proposal.z).abs() / 60.0);
+            let (percent, hours) = (fixed(gain.abs(), 1), fixed(hours, 1));
+            format!(
+                "This timetable {verb} {percent}% ({hours} passenger-hours) against {name}, timed with the same settings and effort."
+            )
+        }
+        (Some(_), None) => format!("Nothing can be gained: under {name} no traveller loses any time."),
+        (None, _) => format!("There is no gain to give, since {name} cannot be timed."),
+    }];
+    let overtakings = count(proposal.overtakings.len(), "overtaking");
+    sentences.push(format!(
+        "It can run: it keeps the running times, dwells, headway and tracks, with {overtakings} a cycle."
+    ));
+    sentences.extend(worst_station(study));
+    sentences.extend(crowding(study));
+    if let Some(published) = &study.published {
+        sentences.push(format!(
+            "Today's timetable as published costs {} passenger-hours, and this one {}. That difference is not a gain of \
+             the stops alone: published times hold padding, and one cycle of them is repeated here.",
+            fixed(published.z / 60.0, 1),
+            fixed(proposal.z / 60.0, 1)
+        ));
+    }
+    sentences
+}
+
+fn worst_station(study: &TimetableStudy) -> Option<String> {
+    let fairness = study.fairness.as_ref()?;
+    let worse_off = format!("{}% of trips are worse off", fixed(fairness.worse_off(), 0));
+    Some(match fairness.losing_over(0.0).max_by(|a, b| a.1.total_cmp(&b.1)) {
+        Some((station, loss)) => {
+            format!(
+                "{worse_off}. {} loses most, {} minutes on a mean trip.",
+                study.setup.names()[station],
+                fixed(loss, 1)
+            )
+        }
+        None => format!("{worse_off}, and no station's mean trip is."),
+    })
+}
+
+fn crowding(study: &TimetableStudy) -> Option<String> {
+    let seats = Some(study.seats()).filter(|seats| !seats.is_empty())?;
+    let (loads, names) = (study.loads(), study.proposal.timetable.names());
+    let is_over = |&train: &usize| loads[train].iter().any(|&load| load > seats[train]);
+    let over: Vec<&String> = (0..loads.len()).filter(is_over).map(|train| &names[train]).collect();
+    Some(match over[..] {
+        [] => "Every passenger has a seat.".to_owned(),
+        _ => {
+            format!("Some passengers have no seat on train {}. The search does not weigh crowding.", some_of(&over, 12))
+        }
+    })
+}
+
+/// Where the figures come from. These stand on every chart too.
+pub(super) fn sources(study: &TimetableStudy) -> Vec<String> {
+    let (notes, line) = (&study.scenario.notes, study.scenario.line());
+    let assumed =
+        "none were given, so 10 minutes are assumed for each section. They change neither the stops nor the cost.";
+    let run_times = if line.run_times().is_some() { line.run_times_note.as_deref() } else { Some(assumed) };
+    let labelled = [
+        ("Demand", notes.demand.as_deref()),
+        ("Today's pattern", notes.today.as_deref()),
+        ("Running times", run_times),
+        ("Tracks", line.tracks_note.as_deref()),
+    ];
+    labelled.into_iter().filter_map(|(what, note)| Some(format!("{what}: {}", note?))).collect()
+}
+
+/// What must be said wherever the study's figures are shown.
+pub(super) fn cautions(study: &TimetableStudy) -> Vec<String> {
+    let (scenario, mut cautions) = (&study.scenario, sources(study));
+    cautions.extend(rules_in_words(&scenario.all_rules().unwrap_or_default(), scenario.max_loss, study.setup.names()));
+    if scenario.today().is_none() {
+        cautions
+            .push("No pattern of today's was given, so the gain is over every train stopping everywhere.".to_owned());
+    }
+    match (&study.baseline_fault, &study.baseline) {
+        (Some(fault), None) => cautions.push(format!("For {}, {fault}.", baseline_name(study))),
+        (Some(fault), Some(_)) => {
+            cautions.push(format!("The baseline would not be allowed, so the gain may be negative: {fault}."));
+        }
+        (None, _) => {}
+    }
+    if let Some(train) = study.extended {
+        cautions.push(format!("No train of today's runs the whole line, so train {} is extended.", train + 1));
+    }
+    if study.cut_short {
+        cautions.push(
+            "The search was interrupted. This is its best timetable so far, and the efforts were not equal.".to_owned(),
+        );
+    }
+    cautions
+}

@@ -1,0 +1,23 @@
+//! Timetables that can run: their times, their check, the journeys that they give, and the search for them.
+//!
+//! Read `setup.rs` for the settings, `times.rs` for what a timetable is, `check.rs` for its four rules and
+//! `journeys.rs` for its cost. These are plain, and every timetable passes through them before it is shown. The
+//! folder `search` finds timetables and shares no code with them. `timetabler.rs` puts the two together.
+
+mod assessment;
+mod capacity;
+mod check;
+mod journeys;
+mod search;
+mod setup;
+#[cfg(test)]
+mod tests;
+mod times;
+mod timetabler;
+
+pub use assessment::{Assessment, Connection, Overtaking};
+pub use check::{Conflict, ConflictKind};
+pub(crate) use setup::Setup;
+pub use times::{Call, Timetable};
+pub(crate) use timetabler::time_stops;
+pub use timetabler::{TimetableStudy, Timetabler};

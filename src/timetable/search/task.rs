@@ -1,0 +1,88 @@
+//! What one search is asked to do.
+
+use crate::problem::{Service, Stops, pairs};
+use crate::timetable::setup::Setup;
+
+/// The most that each station's travellers may pay in all, in passenger-minutes.
+#[derive(Clone)]
+pub(in crate::timetable) struct LossLimit {
+    pub allowed: Vec<f64>,
+    pub trips: Vec<f64>,
+}
+
+impl LossLimit {
+    /// The search aims this many minutes inside the limit, since its scores have only single precision.
+    const MARGIN: f64 = 1e-3;
+
+    /// No station's mean trip may cost over `minutes` more than it does under these costs by pair.
+    pub fn new(setup: &Setup, pair_costs: &[Option<f64>], minutes: f64) -> Self {
+        let mut limit = Self { allowed: vec![0.0; setup.stations()], trips: vec![0.0; setup.stations()] };
+        for (((r, s), trips), cost) in pairs(setup.stations()).zip(setup.demand.by_pair()).zip(pair_costs) {
+            for station in [r, s] {
+                limit.allowed[station] += trips * (cost.unwrap_or(0.0) + minutes - Self::MARGIN);
+                limit.trips[station] += trips;
+            }
+        }
+        limit
+    }
+}
+
+/// The line and the trains' freedom, with the tables that the dispatcher reads.
+pub(in crate::timetable) struct Task<'a> {
+    pub setup: &'a Setup,
+    pub service: &'a Service,
+    pub loss_limit: Option<LossLimit>,
+    pub(super) cycle: i32,
+    pub(super) headway: i32,
+    /// By section: its least time, by whether the train stops at its start (1) and at its end (2).
+    slowing: Vec<[i32; 4]>,
+    /// The stations at which a train can be overtaken.
+    pub(super) loops: Stops,
+    /// By station: the trains that start there.
+    pub(super) starting: Vec<Vec<usize>>,
+}
+
+impl<'a> Task<'a> {
+    pub fn new(setup: &'a Setup, service: &'a Service) -> Self {
+        let of_section =
+            |section| [0, 1, 2, 3].map(|ends| setup.slowing_on(section, ends & 1 != 0, ends & 2 != 0) as i32);
+        let mut starting = vec![Vec::new(); setup.stations()];
+        for (train, freedom) in service.freedoms().iter().enumerate() {
+            starting[freedom.must.first()].push(train);
+        }
+        Self {
+            setup,
+            service,
+            loss_limit: None,
+            cycle: setup.cycle as i32,
+            headway: setup.headway as i32,
+            slowing: (0..setup.stations() - 1).map(of_section).collect(),
+            loops: (0..setup.stations()).filter(|&station| setup.tracks[station] > 1).collect(),
+            starting,
+        }
+    }
+
+    pub(super) fn stations(&self) -> usize {
+        self.starting.len()
+    }
+
+    pub(super) fn trains(&self) -> usize {
+        self.service.freedoms().len()
+    }
+
+    /// The least time of a section for a train that has these stops.
+    #[inline]
+    pub(super) fn least_run(&self, section: usize, stops: Stops) -> i32 {
+        self.slowing[section][(stops.0 >> section) as usize & 3]
+    }
+
+    #[inline]
+    pub(super) fn least_dwell(&self, station: usize) -> i32 {
+        self.setup.dwells[station] as i32
+    }
+
+    /// What a stop at a station between its ends costs a train.
+    pub(super) fn stop_loss(&self, station: usize) -> i32 {
+        self.least_dwell(station) + self.slowing[station - 1][2] + self.slowing[station][1]
+    }
+}

@@ -43,7 +43,7 @@ pub(super) fn solve(instance: &Instance, meter: Meter) -> Result<Bracket> {
     }
 }
 
-pub(super) fn check_size(instance: &Instance) -> Result<()> {
+fn check_size(instance: &Instance) -> Result<()> {
     let mut patterns = 1.0;
     for (freedom, trains) in instance.alike_trains() {
         // The ways to pick so many stop sets, with repeats and in no order.

@@ -1,9 +1,7 @@
 //! The exact methods by name, and the budgets with which other folders call them.
 
 use super::bracket::Bracket;
-use super::branch_and_bound::{Heuristic, Tree};
-use super::costing::Costing;
-use super::counting_bound::counting_bound;
+use super::branch_and_bound::{LastRun, Tree};
 use super::incumbent::good_pattern;
 use super::{enumeration, milp};
 use crate::problem::{Instance, Pattern};
@@ -35,11 +33,7 @@ pub(crate) enum ExactMethod {
 impl ExactMethod {
     /// Each method's name, and a line about it.
     pub const ALL: [(&str, Self, &str); 3] = [
-        (
-            "exact",
-            Self::Fastest,
-            "the fastest way to a proof: branch and bound, or enumeration under the passenger model",
-        ),
+        ("exact", Self::Fastest, "the fastest way to a proof: branch and bound; both models"),
         ("enumeration", Self::Enumeration, "scores every pattern; both models, small problems"),
         ("milp", Self::Milp, "a mixed-integer program; stop counts, small problems"),
     ];
@@ -54,12 +48,7 @@ impl ExactMethod {
         match self {
             Self::Enumeration => enumeration::solve(instance, meter),
             Self::Milp => milp::solve(instance, seed, meter),
-            Self::Fastest if Costing::of(instance).counts_stops() => Ok(branch_and_bound(instance, seed, meter)),
-            Self::Fastest if meter.is_limited() && enumeration::check_size(instance).is_err() => {
-                let pattern = good_pattern(instance, seed, ONE_PROBLEM_EFFORT, &meter, 1.0);
-                Ok(Bracket::new(instance, pattern, counting_bound(instance)))
-            }
-            Self::Fastest => enumeration::solve(instance, meter),
+            Self::Fastest => Ok(branch_and_bound(instance, seed, meter)),
         }
     }
 }
@@ -68,7 +57,7 @@ fn branch_and_bound(instance: &Instance, seed: u64, meter: Meter) -> Bracket {
     // Where even the first bound takes long, the pattern must be good before it starts.
     let effort = if is_long_line(instance) { ONE_PROBLEM_EFFORT } else { FIRST_EFFORT };
     let start = good_pattern(instance, seed, effort, &meter, 0.5);
-    Tree::new(instance, start).search(Some(Heuristic { seed, effort }), meter)
+    Tree::new(instance, start).search(Some(LastRun { seed, effort }), meter)
 }
 
 /// Whether a proof is unlikely in any time that a user would wait.
@@ -86,9 +75,6 @@ pub(crate) fn reference(instance: &Instance, control: &Control) -> Result<Bracke
 /// comes back is `start` unless a better one was met. The work is counted, and takes one core about `effort` seconds.
 #[allow(dead_code, reason = "for `plan`")]
 pub(crate) fn certify(instance: &Instance, start: Pattern, effort: f64, control: &Control) -> Bracket {
-    if !Costing::of(instance).counts_stops() {
-        return Bracket::new(instance, start, counting_bound(instance));
-    }
     Tree::new(instance, start).search(None, counted(effort, control))
 }
 

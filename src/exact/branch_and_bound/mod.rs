@@ -1,13 +1,71 @@
-//! The branch and bound.
+//! The branch and bound, for both cost models.
+//!
+//! # How it works
+//!
+//! The search keeps the best pattern so far, and splits all other patterns into *nodes*. A node is closed once a
+//! lower bound shows that nothing in it is better. Otherwise it is split again.
+//!
+//! The bound is Lagrangian. Give each pair of stations a *level*, which is a guess at what its travellers pay. A
+//! train *gains* on a pair when it offers a ride below that level. Whatever the levels are,
+//!
+//! ```text
+//! Z ≥ Σ over pairs of trips × level − Σ over trains of the highest gain that the train can have
+//! ```
+//!
+//! so the trains can be looked at one by one. Tuning the levels only makes the bound tighter. The highest gain is
+//! found in one of two ways. `sets/` goes through whole stop sets, which is exact but needs them to be few.
+//! `rides/` lets each origin choose its own rides, which overestimates a little and works on a line of any length.
+//!
+//! Under the passenger model a train's loss at a stop depends on how many stops the others make. The bound uses the
+//! least loss that the node allows, and the search also splits on the number of stops, until that loss is the true one.
+//!
+//! # Vocabulary
+//!
+//! | here | meaning | in the literature |
+//! |---|---|---|
+//! | incumbent | the best pattern so far; its Z is `upper` | incumbent, primal bound |
+//! | group | trains that a node does not tell apart | orbit, as in orbital branching |
+//! | slot | a pair of stations whose cost can vary | client of a p-median problem |
+//! | level | the guess at a pair's cost | Lagrange multiplier |
+//! | gain | what one train saves below the levels | negative reduced cost |
+//! | term | a slot on which a group can still gain | |
+//! | ceiling | at least the highest gain in a group | bound on the pricing problem |
+//! | room | how far a node's bound is from closing it | gap |
+//! | stop set | one train's stops | column |
+//! | core | the few stop sets on which the levels are tuned | core problem, restricted master |
+//! | ascent | a run of steps that tune the levels | subgradient method |
+//! | dropping | removing stop sets that would use up the room | reduced-cost fixing |
+//! | toll | a price that makes the origins agree | multiplier of a Lagrangian decomposition |
+//! | leaning | the average of the stop sets that an ascent chose | fractional primal solution |
+//!
+//! Scores in a bound are shares of `upper`, so that they are near 1 whatever the unit of demand. Each bound is
+//! lowered by more than its worst rounding error, so rounding cannot close a node that holds a better pattern.
+//!
+//! # The order in which to read it
+//!
+//! 1. `node.rs`: what a node is, and how it is split.
+//! 2. `tree.rs`: the search, and how it is shared among threads. `frontier.rs` keeps its open nodes.
+//! 3. `examiner.rs`: what is done to one node.
+//! 4. `travellers.rs`, `slots.rs`, `losses.rs` and `relaxation.rs`: the parts of the formula above.
+//! 5. `sets/` and `rides/`: the two ways to the highest gain.
+//! 6. `branching.rs`: where to split.
+//!
+//! `lanes.rs` is only vector arithmetic. The tuned numbers in these files were chosen by the time to a proof on
+//! generated lines. They change how long a proof takes, and never whether it is right.
 
-mod ascent;
-mod bound;
-mod gains;
+mod branching;
+mod examiner;
+mod frontier;
 mod lanes;
+mod losses;
 mod node;
 mod relaxation;
+mod rides;
+mod sets;
 mod slots;
-mod split;
+mod travellers;
 mod tree;
 
-pub(super) use tree::{Heuristic, Tree};
+#[cfg(test)]
+pub(super) use examiner::Tactics;
+pub(super) use tree::{LastRun, Tree};

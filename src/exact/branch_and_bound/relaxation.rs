@@ -1,121 +1,305 @@
-//! The Lagrangian relaxation of a node.
-//!
-//! Give each pair any *level*, a number of stops. A trip pays at least its level less what the trains
-//! gain on it, so Z ≥ Σ weight × level − Σ over trains of the highest gain that the train can have.
-//! Any levels give a valid bound: tuning them affects only how good it is.
-//!
-//! Weights are trips over the incumbent's Z, so that every number here is near 1 whatever the unit of demand.
+//! The Lagrangian relaxation of one node: the weights, the levels, and what the node leaves open.
 
-use super::gains::{BySlot, Counts, SLOTS, Table, Term};
-use super::lanes::{WIDTH, chunks_mut, each};
+use std::sync::Arc;
+
+use super::lanes::{Chunk, WIDTH, dot, each, one_chunk_at_a_time, total};
+use super::losses::{Losses, least_losses};
 use super::node::Node;
-use super::slots::Slots;
-use crate::problem::{MAX_STATIONS, Stops};
+use super::slots::{Slots, UNSERVED};
+use super::travellers::{ByKind, Planning, Random, Travellers};
+use crate::exact::costing::Costing;
+use crate::problem::{Instance, MAX_STATIONS, Pattern};
 use crate::support::simd::{higher, lower, vectorised};
 
-/// What the relaxation holds for one group.
-#[derive(Default)]
-pub(super) struct Side {
-    pub terms: Vec<Term>,
-    /// For each set of the core, how much the last ascent used it: an estimate of the LP solution.
-    pub usage: Vec<f32>,
-    pub table: Table,
+/// Lowering a weight keeps a bound valid. Those outside this range go to 0 and to its top, to keep sums in range.
+const WEIGHT_RANGE: (f64, f64) = (1e-20, 1e12);
+/// A slot on which one stop costs this many times the incumbent's Z needs no more weight to rule that stop out.
+const DECISIVE: f64 = 2.0;
+/// Sums in `f64` are lowered by this, as a share and outright: far more than their rounding and any underflow.
+pub(super) const MARGIN: f64 = 1e-11;
+/// Where no train is sure to serve a slot, its level may rise by this many stops for each station of the line, to
+/// draw one to it.
+const UNSERVED_STOPS: f32 = 4.0;
+/// Newton steps to a water level. Each leaves out the trains above the last, so few are ever needed.
+const WATER_STEPS: usize = 3;
+/// The first levels are the incumbent's costs and this share of a stop, so that its own trains gain.
+const FIRST_SURPLUS: f32 = 0.5;
+
+/// A slot on which a group's gain depends on its stop set.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Term {
+    pub slot: u16,
+    pub r: u8,
+    pub s: u8,
+    /// The cheapest ride that the group can offer there.
+    pub cheapest: f32,
 }
 
-/// Its vectors have a place for each slot.
+/// One kind of traveller's numbers, by slot. All are empty if the problem has none of that kind.
+#[derive(Clone, Default)]
+pub(super) struct Levels {
+    /// Trips, as a share of the incumbent's Z.
+    pub weights: Vec<Chunk>,
+    /// The same times the factor of the kind's gain.
+    pub gain_weights: Vec<Chunk>,
+    pub values: Vec<Chunk>,
+    /// The range in which the best level lies for every pattern of the node.
+    pub lowest: Vec<Chunk>,
+    pub highest: Vec<Chunk>,
+}
+
+/// What one group's trains can offer.
+pub(super) struct Offer {
+    pub losses: Losses,
+    pub terms: ByKind<Vec<Term>>,
+    /// By slot: the cheapest ride that they can offer, and the dearest that they can get away with.
+    cheapest: Vec<Chunk>,
+    dearest: Vec<Chunk>,
+}
+
 pub(super) struct Relaxation<'a> {
     pub slots: &'a Slots,
+    pub costing: Costing<'a>,
+    pub stations: usize,
     /// The Z that the weights are relative to.
-    upper: f64,
-    pub exact_weights: Vec<f64>,
-    pub weights: Vec<f32>,
-    pub levels: Vec<f32>,
-    /// The fewest and the most stops that the trips can pay in this node.
-    pub lowest: Vec<f32>,
-    pub highest: Vec<f32>,
-    pub sides: Vec<Side>,
-    pub counts: Box<Counts>,
-    /// Scratch for the ascent: the weights and levels in coarse units.
-    pub coarse_weights: Vec<f32>,
-    pub coarse_levels: Box<BySlot>,
-    pub scratch: Vec<f32>,
+    pub upper: f64,
+    pub levels: ByKind<Levels>,
+    /// By slot: the cheapest ride that any train can offer, and the cheapest that is sure to be offered.
+    pub cheapest: Vec<Chunk>,
+    pub assured: Vec<Chunk>,
+    /// By group. There may be more, left from earlier nodes.
+    pub offers: Vec<Offer>,
 }
 
 impl<'a> Relaxation<'a> {
-    pub fn new(slots: &'a Slots) -> Self {
-        let zeros = || vec![0.0; slots.padded()];
-        Self {
-            slots,
-            upper: 0.0,
-            exact_weights: vec![0.0; slots.padded()],
-            weights: zeros(),
-            levels: zeros(),
-            lowest: zeros(),
-            highest: zeros(),
-            sides: Vec::new(),
-            counts: Counts::new(),
-            coarse_weights: zeros(),
-            coarse_levels: Box::new([0; SLOTS]),
-            scratch: Vec::new(),
-        }
+    pub fn new(instance: &'a Instance, slots: &'a Slots) -> Self {
+        let zeros = vec![[0.0; WIDTH]; slots.chunks()];
+        let levels = slots.trips.each_ref().map(|trips| {
+            let zeros = || if trips.is_empty() { Vec::new() } else { zeros.clone() };
+            Levels { weights: zeros(), gain_weights: zeros(), values: zeros(), lowest: zeros(), highest: zeros() }
+        });
+        let (costing, stations) = (Costing::of(instance), instance.stations());
+        Self { slots, costing, stations, upper: 0.0, levels, cheapest: zeros.clone(), assured: zeros, offers: vec![] }
     }
 
-    /// Sets up for a node, and returns Z with every trip at its fewest possible stops. That sum is taken in
-    /// the order of the plain score, so no pattern of the node scores below it, rounding included.
-    pub fn reset(&mut self, node: &Node, upper: f64) -> f64 {
+    /// Levels to start from: about what the trips pay under `pattern`.
+    pub fn first_levels(instance: &Instance, slots: &Slots, pattern: &Pattern) -> ByKind<Option<Arc<[Chunk]>>> {
+        let costing = Costing::of(instance);
+        let losses = costing.losses(pattern.trains());
+        let mut levels: ByKind<Vec<Chunk>> = [0, 1].map(|_| vec![[0.0; WIDTH]; slots.chunks()]);
+        for (position, slot) in slots.all.iter().enumerate() {
+            let (mut cheapest, mut sum, mut trains) = (f64::INFINITY, costing.cycle, 0.0);
+            for (train, loss) in pattern.trains().iter().zip(losses) {
+                if let Some(stops) = train.stops_on_trip(slot.r, slot.s) {
+                    cheapest = cheapest.min(loss * stops as f64);
+                    sum += loss * stops as f64;
+                    trains += 1.0;
+                }
+            }
+            let surplus = FIRST_SURPLUS * costing.least_loss as f32;
+            levels[Planning::KIND].as_flattened_mut()[position] = cheapest as f32 + surplus;
+            levels[Random::KIND].as_flattened_mut()[position] = (sum / trains) as f32;
+        }
+        levels.map(|levels| Some(levels.into()))
+    }
+
+    /// Sets up for a node. Returns about the share of `upper` that is paid if every train offers its cheapest rides.
+    pub fn reset(&mut self, node: &Node, upper: f64) -> f32 {
         if upper != self.upper {
-            self.upper = upper;
-            for (slot, trips) in self.slots.trips.iter().enumerate() {
-                // Lowering a weight keeps the bound valid, and one stop at 2 already loses to the incumbent.
-                let weight = (trips / upper).min(2.0);
-                let weight = if weight < 1e-20 { 0.0 } else { weight };
-                (self.exact_weights[slot], self.weights[slot]) = (weight, weight as f32);
+            self.weigh(upper);
+        }
+        let zeros = || vec![[0.0; WIDTH]; self.slots.chunks()];
+        while self.offers.len() < node.groups.len() {
+            let losses = [1.0; MAX_STATIONS + 1];
+            self.offers.push(Offer { losses, terms: ByKind::default(), cheapest: zeros(), dearest: zeros() });
+        }
+        if !self.costing.counts_stops() {
+            for (group, offer) in self.offers[..node.groups.len()].iter_mut().enumerate() {
+                least_losses(&self.costing, node, group, &mut offer.losses);
             }
         }
-        self.sides.resize_with(self.sides.len().max(node.groups.len()), Side::default);
-        narrow(self, node);
-        self.slots.trips.iter().zip(&self.lowest).fold(0.0, |least, (trips, &lowest)| least + trips * f64::from(lowest))
+        narrow(self, node)
     }
 
-    /// Σ weight × level, lowered by more than its rounding and any underflow in the gains.
-    pub fn base(&self) -> f64 {
-        let sum: f64 =
-            self.exact_weights.iter().zip(&self.levels).map(|(weight, &level)| weight * f64::from(level)).sum();
-        sum * (1.0 - 1e-11) - 1e-11
+    fn weigh(&mut self, upper: f64) {
+        self.upper = upper;
+        let heaviest = [(DECISIVE / self.costing.least_loss).min(WEIGHT_RANGE.1), WEIGHT_RANGE.1];
+        let factors = [1.0, 0.5 / self.costing.cycle];
+        for (kind, levels) in self.levels.iter_mut().enumerate() {
+            for (slot, trips) in self.slots.trips[kind].iter().enumerate() {
+                let weight = (trips / upper).min(heaviest[kind]);
+                let weight = if weight < WEIGHT_RANGE.0 { 0.0 } else { (weight as f32).next_down() };
+                levels.weights.as_flattened_mut()[slot] = weight;
+                levels.gain_weights.as_flattened_mut()[slot] = (f64::from(weight) * factors[kind]) as f32;
+            }
+        }
+    }
+
+    /// Hands the levels on to the node's children.
+    pub fn store_levels(&self, node: &mut Node) {
+        node.levels =
+            self.levels.each_ref().map(|levels| (!levels.values.is_empty()).then(|| levels.values[..].into()));
+    }
+
+    /// The bound at or above which nothing beats the incumbent.
+    pub fn cutoff(&self) -> f64 {
+        // Between whole scores, a better one is better by at least 1.
+        if self.costing.is_whole && self.upper < EXACTLY_WHOLE { (self.upper - 1.0) / self.upper } else { 1.0 }
+    }
+
+    /// At most Σ weight × level, less the gains that are not terms because the node has settled them.
+    pub fn base(&self, node: &Node) -> f64 {
+        let (paid, gained) = paid_and_settled_gain(self, node);
+        paid * (1.0 - MARGIN) - gained * (1.0 + MARGIN) - MARGIN
+    }
+}
+
+/// Whole numbers below this add up without rounding.
+const EXACTLY_WHOLE: f64 = 1e15;
+
+vectorised! {
+    fn paid_and_settled_gain(relaxation: &Relaxation, node: &Node) -> (f64, f64) {
+        let (mut paid, mut gained) = ([0.0; WIDTH], [0.0; WIDTH]);
+        for levels in &relaxation.levels {
+            for (weights, values) in levels.weights.iter().zip(&levels.values) {
+                one_chunk_at_a_time();
+                paid = each(|i| paid[i] + f64::from(weights[i]) * f64::from(values[i]));
+            }
+        }
+        // A planner's level is never above a settled ride, so only those who turn up at random gain from one.
+        let random = &relaxation.levels[Random::KIND];
+        for (group, offer) in node.groups.iter().zip(&relaxation.offers) {
+            let rides = offer.cheapest.iter().zip(&offer.dearest);
+            for ((weights, values), (cheapest, dearest)) in random.weights.iter().zip(&random.values).zip(rides) {
+                one_chunk_at_a_time();
+                let settled = each(|i| if cheapest[i] < dearest[i] { UNSERVED } else { cheapest[i] });
+                let saved = each(|i| higher(f64::from(values[i]) - f64::from(settled[i]), 0.0));
+                gained = each(|i| gained[i] + group.trains as f64 * f64::from(weights[i]) * saved[i] * saved[i]);
+            }
+        }
+        (paid.iter().sum(), gained.iter().sum::<f64>() * 0.5 / relaxation.costing.cycle)
     }
 }
 
 vectorised! {
-    /// Works out what the node leaves open: each slot's range of stops, and each group's terms.
-    fn narrow(relaxation: &mut Relaxation, node: &Node) {
-        let Relaxation { slots, levels, lowest, highest, sides, scratch, .. } = relaxation;
-        let n = levels.len();
-        scratch.resize(n * node.groups.len(), 0.0);
-        let everywhere = Stops::before(MAX_STATIONS);
-        for chunk in 0..n / WIDTH {
-            let mut low = slots.stops(chunk, everywhere, everywhere);
-            let mut high = low;
-            for (g, group) in node.groups.iter().enumerate() {
-                let at_best = slots.stops(chunk, group.may, group.must);
-                let at_worst = slots.stops(chunk, group.must, group.may);
-                low = each(|lane| lower(low[lane], at_best[lane]));
-                high = each(|lane| lower(high[lane], at_worst[lane]));
-                scratch[g * n + chunk * WIDTH..][..WIDTH].copy_from_slice(&at_best);
+    /// Works out what the node leaves open: each level's range, and each group's terms.
+    fn narrow(relaxation: &mut Relaxation, node: &Node) -> f32 {
+        relaxation.find_offers(node);
+        let least = relaxation.set_planning_range() + relaxation.set_random_range(node);
+        for (kind, levels) in relaxation.levels.iter_mut().enumerate() {
+            let inherited = node.levels[kind].as_deref().unwrap_or_default();
+            for (chunk, values) in levels.values.iter_mut().enumerate() {
+                one_chunk_at_a_time();
+                let (inherited, lowest, highest) = (inherited[chunk], levels.lowest[chunk], levels.highest[chunk]);
+                *values = each(|i| lower(higher(inherited[i], lowest[i]), highest[i]));
             }
-            (chunks_mut(lowest)[chunk], chunks_mut(highest)[chunk]) = (low, high);
-        }
-        for (((level, &inherited), &lowest), &highest) in levels.iter_mut().zip(&node.levels).zip(&*lowest).zip(&*highest) {
-            *level = lower(higher(inherited, lowest), highest);
-        }
-        for (side, at_best) in sides.iter_mut().zip(scratch.chunks(n.max(1))) {
-            // Written in place and counted, since a branch on each term would be mispredicted half the time.
-            side.terms.resize(n, Term::default());
-            let (terms, mut count) = (&mut side.terms[..], 0);
-            for (slot, ((&(_, r, s), &fewest), &highest)) in slots.pairs.iter().zip(at_best).zip(&*highest).enumerate() {
-                terms[count] = Term { slot: slot as u16, r: r as u8, s: s as u8, fewest };
-                count += usize::from(fewest < highest);
+            for offer in &mut relaxation.offers[..node.groups.len()] {
+                offer.find_terms(kind, relaxation.slots, &levels.highest);
             }
-            side.terms.truncate(count);
+        }
+        least
+    }
+}
+
+impl Relaxation<'_> {
+    #[inline(always)]
+    fn find_offers(&mut self, node: &Node) {
+        self.cheapest.fill([UNSERVED; WIDTH]);
+        self.assured.fill([UNSERVED; WIDTH]);
+        for (group, offer) in node.groups.iter().zip(&mut self.offers) {
+            let (mut least, mut most) = (f32::MAX, 0.0);
+            for &loss in &offer.losses[group.fewest..=group.most] {
+                (least, most) = (lower(least, loss), higher(most, loss));
+            }
+            self.slots.ride_costs(group.may, group.must, least, &mut offer.cheapest);
+            self.slots.ride_costs(group.must, group.may, most, &mut offer.dearest);
+            keep_lower(&mut self.cheapest, &offer.cheapest);
+            keep_lower(&mut self.assured, &offer.dearest);
+        }
+        let allowance = UNSERVED_STOPS * self.stations as f32 * self.costing.least_loss as f32;
+        for (assured, cheapest) in self.assured.iter_mut().zip(&self.cheapest) {
+            one_chunk_at_a_time();
+            *assured = each(|i| lower(assured[i], cheapest[i] + allowance));
         }
     }
+
+    /// Returns the least that these travellers pay.
+    #[inline(always)]
+    fn set_planning_range(&mut self) -> f32 {
+        let planning = &mut self.levels[Planning::KIND];
+        if !planning.values.is_empty() {
+            planning.lowest.copy_from_slice(&self.cheapest);
+            planning.highest.copy_from_slice(&self.assured);
+        }
+        dot(&planning.weights, &planning.lowest)
+    }
+
+    /// Returns about the least that these travellers pay.
+    #[inline(always)]
+    fn set_random_range(&mut self, node: &Node) -> f32 {
+        let (random, cycle) = (&mut self.levels[Random::KIND], self.costing.cycle as f32);
+        let mut paid = [0.0; WIDTH];
+        for chunk in 0..random.values.len() {
+            let offers = || node.groups.iter().map(|group| group.trains as f32).zip(&self.offers);
+            let cheapest = || offers().map(|(trains, offer)| (trains, &offer.cheapest[chunk]));
+            let dearest = || offers().map(|(trains, offer)| (trains, &offer.dearest[chunk]));
+            let mut lowest = each(|i| self.cheapest[chunk][i] + cycle);
+            let mut highest = each(|i| self.assured[chunk][i] + cycle);
+            for _ in 0..WATER_STEPS {
+                lowest = towards_water_level(lowest, cycle, cheapest());
+                highest = towards_water_level(highest, cycle, dearest());
+            }
+            random.lowest[chunk] = lowest;
+            random.highest[chunk] = each(|i| higher(lowest[i], highest[i]));
+
+            let (weights, gain_weights) = (random.weights[chunk], random.gain_weights[chunk]);
+            paid = each(|i| paid[i] + weights[i] * lowest[i]);
+            for (trains, rides) in cheapest() {
+                paid = each(|i| paid[i] - trains * gain_weights[i] * Random::gain(higher(lowest[i] - rides[i], 0.0)));
+            }
+        }
+        total(paid)
+    }
+}
+
+impl Offer {
+    #[inline(always)]
+    fn find_terms(&mut self, kind: usize, slots: &Slots, highest: &[Chunk]) {
+        let terms = &mut self.terms[kind];
+        terms.clear();
+        for (chunk, highest) in highest.iter().enumerate() {
+            let (cheapest, dearest) = (self.cheapest[chunk], self.dearest[chunk]);
+            let mut lanes = 0u32;
+            for lane in 0..WIDTH {
+                lanes |= u32::from(cheapest[lane] < lower(highest[lane], dearest[lane])) << lane;
+            }
+            terms.extend((0..lanes.count_ones()).map(|_| {
+                let lane = lanes.trailing_zeros() as usize % WIDTH;
+                lanes &= lanes - 1;
+                let (position, slot) = (chunk * WIDTH + lane, slots.all[chunk * WIDTH + lane]);
+                Term { slot: position as u16, r: slot.r as u8, s: slot.s as u8, cheapest: cheapest[lane] }
+            }));
+        }
+    }
+}
+
+#[inline(always)]
+fn keep_lower(values: &mut [Chunk], others: &[Chunk]) {
+    for (values, others) in values.iter_mut().zip(others) {
+        one_chunk_at_a_time();
+        *values = each(|i| lower(values[i], others[i]));
+    }
+}
+
+/// The level at which the rides below `level` would share the cycle, each being offered by so many trains.
+#[inline(always)]
+fn towards_water_level<'a>(level: Chunk, cycle: f32, rides: impl Iterator<Item = (f32, &'a Chunk)>) -> Chunk {
+    let (mut sum, mut used) = ([cycle; WIDTH], [0.0; WIDTH]);
+    for (trains, rides) in rides {
+        let below = each(|i| if rides[i] <= level[i] { trains } else { 0.0 });
+        sum = each(|i| sum[i] + below[i] * rides[i]);
+        used = each(|i| used[i] + below[i]);
+    }
+    let shared = each(|i| sum[i] / higher(used[i], 1.0));
+    each(|i| if used[i] > 0.0 { shared[i] } else { level[i] })
 }

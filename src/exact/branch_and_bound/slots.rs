@@ -1,10 +1,24 @@
-//! The pairs that a train can speed up, and a train's stops on many of them at once.
+//! The pairs whose cost can vary, and what a train's rides cost on many of them at once.
 
-use super::gains::UNSERVED;
-use super::lanes::{WIDTH, each};
+use super::lanes::{Chunk, WIDTH, each, one_chunk_at_a_time};
+use super::travellers::ByKind;
+use crate::exact::costing::Costing;
 use crate::problem::{Instance, Stops, pairs};
 
-/// For a chunk of slots and 32 stations: those between each pair's ends, and the ends themselves.
+/// The cost of a ride that a train does not offer. It is far above any level.
+pub(super) const UNSERVED: f32 = 1e12;
+/// The stations in one word of a stop set.
+pub(super) const WORD: usize = 32;
+
+#[derive(Clone, Copy)]
+pub(super) struct Slot {
+    /// Its position among all pairs.
+    pub pair: usize,
+    pub r: usize,
+    pub s: usize,
+}
+
+/// For a chunk of slots and one word of stations: those between each pair's ends, and the ends themselves.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
 struct Spans {
@@ -12,57 +26,73 @@ struct Spans {
     ends: [u32; WIDTH],
 }
 
-/// Each pair with trips over two or more sections has a *slot*.
 pub(super) struct Slots {
-    /// Each slot's position among all pairs, and its stations.
-    pub pairs: Vec<(usize, usize, usize)>,
-    pub trips: Vec<f64>,
-    /// By chunk, then word. The slots that fill up the last chunk have no stations.
-    spans: Vec<Spans>,
-    words: usize,
+    pub all: Vec<Slot>,
+    /// Each slot's trips; empty for a kind of traveller that the problem does not have.
+    pub trips: ByKind<Vec<f64>>,
+    /// By word, then chunk. The slots that fill up the last chunk have no stations.
+    spans: Vec<Vec<Spans>>,
 }
 
 impl Slots {
     pub fn new(instance: &Instance) -> Self {
-        let all = pairs(instance.stations()).enumerate().map(|(pair, (r, s))| (pair, r, s));
-        let pairs: Vec<_> = all.filter(|&(pair, r, s)| s > r + 1 && instance.demand().by_pair()[pair] > 0.0).collect();
-        let trips = pairs.iter().map(|&(pair, ..)| instance.demand().by_pair()[pair]).collect();
-        let words = instance.stations().div_ceil(32);
-        let mut spans = vec![Spans::default(); pairs.len().div_ceil(WIDTH) * words];
-        for (slot, &(_, r, s)) in pairs.iter().enumerate() {
-            let ends = Stops::from_iter([r, s]);
-            for (word, spans) in spans[slot / WIDTH * words..][..words].iter_mut().enumerate() {
-                (spans.between[slot % WIDTH], spans.ends[slot % WIDTH]) = (ends.inner().word(word), ends.word(word));
+        let (costing, demand) = (Costing::of(instance), instance.demand().by_pair());
+        let has_all_stop_train = instance.free_trains().len() < instance.trains();
+        let mut all = Vec::new();
+        let (mut planning, mut random) = (Vec::new(), Vec::new());
+        for (pair, (r, s)) in pairs(instance.stations()).enumerate() {
+            let share = costing.random_share(pair);
+            // To the next station, one who plans ahead takes the all-stop train and pays nothing.
+            let is_free = s == r + 1 && share == 0.0 && has_all_stop_train;
+            if demand[pair] > 0.0 && !is_free {
+                all.push(Slot { pair, r, s });
+                planning.push(demand[pair] * (1.0 - share));
+                random.push(demand[pair] * share);
             }
         }
-        Self { pairs, trips, spans, words }
+        let trips = [planning, random].map(|trips| if trips.iter().any(|&trips| trips > 0.0) { trips } else { vec![] });
+        let spans = (0..instance.stations().div_ceil(WORD)).map(|word| spans_in_word(&all, word)).collect();
+        Self { all, trips, spans }
     }
 
-    /// The number of slots, with the last chunk filled up.
-    pub fn padded(&self) -> usize {
-        self.pairs.len().next_multiple_of(WIDTH)
+    pub fn chunks(&self) -> usize {
+        self.all.len().div_ceil(WIDTH)
     }
 
-    /// For each slot of a chunk, how many of `stopping` lie on the way; [`UNSERVED`] or more unless both ends
-    /// are in `served`.
+    /// For each slot, `loss` times the stations of `stopping` that lie on the way; [`UNSERVED`] or more unless both
+    /// its ends are in `served`.
     #[inline(always)]
-    pub fn stops(&self, chunk: usize, served: Stops, stopping: Stops) -> [f32; WIDTH] {
-        let spans = &self.spans[chunk * self.words..][..self.words];
-        let mut stops = spans[0].stops(served.word(0), stopping.word(0));
-        for (word, spans) in spans.iter().enumerate().skip(1) {
-            let more = spans.stops(served.word(word), stopping.word(word));
-            stops = each(|lane| stops[lane] + more[lane]);
+    pub fn ride_costs(&self, served: Stops, stopping: Stops, loss: f32, costs: &mut [Chunk]) {
+        for (costs, spans) in costs.iter_mut().zip(&self.spans[0]) {
+            *costs = spans.ride_costs(served.word(0), stopping.word(0), loss);
         }
-        stops
+        for (word, spans) in self.spans.iter().enumerate().skip(1) {
+            for (costs, spans) in costs.iter_mut().zip(spans) {
+                let more = spans.ride_costs(served.word(word), stopping.word(word), loss);
+                *costs = each(|lane| costs[lane] + more[lane]);
+            }
+        }
     }
+}
+
+fn spans_in_word(slots: &[Slot], word: usize) -> Vec<Spans> {
+    let mut chunks = vec![Spans::default(); slots.len().div_ceil(WIDTH)];
+    for (position, slot) in slots.iter().enumerate() {
+        let (spans, lane) = (&mut chunks[position / WIDTH], position % WIDTH);
+        let ends = Stops::from_iter([slot.r, slot.s]);
+        spans.between[lane] = ends.inner().word(word);
+        spans.ends[lane] = ends.word(word);
+    }
+    chunks
 }
 
 impl Spans {
     #[inline(always)]
-    fn stops(&self, served: u32, stopping: u32) -> [f32; WIDTH] {
+    fn ride_costs(&self, served: u32, stopping: u32, loss: f32) -> Chunk {
+        one_chunk_at_a_time();
         each(|lane| {
-            let count = (self.between[lane] & stopping).count_ones() as i32;
-            (if self.ends[lane] & !served == 0 { count } else { UNSERVED }) as f32
+            let cost = (self.between[lane] & stopping).count_ones() as i32 as f32 * loss;
+            if self.ends[lane] & !served == 0 { cost } else { UNSERVED }
         })
     }
 }

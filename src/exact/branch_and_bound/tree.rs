@@ -1,30 +1,40 @@
-//! Parallel branch and bound for the stop-count model.
+//! The search through the nodes, on every core.
 //!
-//! The search goes in rounds. Each takes a batch of open nodes and dives into each for a fixed amount of
-//! work, against the incumbent as it stood when the round began. So the result, and the pattern chosen
-//! among equal optima, do not depend on the number of threads.
+//! It goes in rounds. Each takes a batch of open nodes and dives into each for a fixed amount of work, against the
+//! incumbent as it stood when the round began. So the result, and the pattern chosen among equal optima, do not
+//! depend on the number of threads.
 
 use rayon::prelude::*;
 
-use super::bound::{Bounder, LISTED_STATIONS, Verdict};
-use super::node::Node;
+use super::examiner::{Examiner, Tactics, Verdict};
+use super::frontier::Frontier;
+use super::node::{Bounding, Node};
+use super::relaxation::Relaxation;
 use super::slots::Slots;
 use crate::exact::bracket::Bracket;
+use crate::exact::costing::Costing;
 use crate::exact::counting_bound::counting_bound;
 use crate::exact::incumbent::{Incumbent, good_pattern};
-use crate::problem::{Instance, Pattern};
+use crate::problem::{Instance, Pattern, Quota, Stops};
 use crate::search::{Budget, ONE_PROBLEM_EFFORT};
 use crate::support::control::Progress;
 use crate::support::meter::Meter;
 
+/// The dives in a round. With many more than there are cores, few cores wait at its end.
 const BATCH: usize = 64;
 /// The work in one dive: some ten milliseconds.
 const DIVE: u64 = 250_000;
-/// Past this much memory in open nodes, the deepest go first, which adds few.
-const MOST_BYTES: usize = 300 << 20;
+/// A dive leaves for later the nodes whose bound is above this share of the gap, so that the gap closes steadily.
+const DIVE_HEIGHT: f64 = 0.3;
+/// The heuristic is due one unit of work for this many of the search's, which is about a tenth of the time.
+const WORK_PER_HEURISTIC_WORK: f64 = 48.0;
+/// It runs again when it is due this many times its last effort.
+const EFFORT_GROWTH: f64 = 3.0;
+/// Longer runs than this seldom find more.
+const MOST_EFFORT: f64 = 2.0 * ONE_PROBLEM_EFFORT;
 
 /// The seed and the effort of the heuristic's last run.
-pub(in crate::exact) struct Heuristic {
+pub(in crate::exact) struct LastRun {
     pub seed: u64,
     pub effort: f64,
 }
@@ -32,101 +42,126 @@ pub(in crate::exact) struct Heuristic {
 pub(in crate::exact) struct Tree<'a> {
     instance: &'a Instance,
     slots: Slots,
+    quotas: Vec<Quota>,
+    tactics: Tactics,
+    best: Incumbent,
+    open: Frontier,
+}
+
+/// What one dive leaves.
+struct Dive {
     best: Incumbent,
     open: Vec<Node>,
-    listed_stations: usize,
+    work: u64,
 }
 
 impl<'a> Tree<'a> {
-    pub fn new(instance: &'a Instance, pattern: Pattern) -> Self {
-        let slots = Slots::new(instance);
-        let root = Node::root(instance, &slots, &pattern, counting_bound(instance));
-        Self {
-            instance,
-            slots,
-            best: Incumbent::new(instance, pattern),
-            open: vec![root],
-            listed_stations: LISTED_STATIONS,
+    /// `start` must be a valid pattern.
+    pub fn new(instance: &'a Instance, start: Pattern) -> Self {
+        let (slots, quotas) = (Slots::new(instance), instance.quotas().iter().collect::<Vec<_>>());
+        let mut root = Node::root(instance, useful_stations(instance, &slots, &quotas), counting_bound(instance));
+        root.levels = Relaxation::first_levels(instance, &slots, &start);
+        for group in &mut root.groups {
+            group.core = Some(start.trains().iter().copied().filter(|&stops| group.allows(stops)).collect());
         }
+        let (best, mut open) = (Incumbent::new(instance, start), Frontier::default());
+        open.add(root, false);
+        Self { instance, slots, quotas, tactics: Tactics::default(), best, open }
     }
 
     #[cfg(test)]
-    pub fn listing(self, listed_stations: usize) -> Self {
-        Self { listed_stations, ..self }
+    pub fn with_tactics(self, tactics: Tactics) -> Self {
+        Self { tactics, ..self }
     }
 
-    /// Searches until the proof or the end of `meter`. Given a seed and the effort already spent on the
-    /// heuristic, it runs that again, ever longer, as the proof proves harder.
-    pub fn search(mut self, mut heuristic: Option<Heuristic>, mut meter: Meter) -> Bracket {
-        let (control, problem) = (meter.control().clone(), self.instance.name());
-        let watch = |z, lower_bound| control.report(Progress::Bound { problem: problem.to_owned(), z, lower_bound });
-        let standard = Budget::default().meter(self.instance, false).left().max(1) as f64;
-        watch(self.best.z, self.lower_bound());
+    /// Searches until the proof or the end of `meter`. Given the heuristic's last run, it runs that again, ever
+    /// longer, as the proof proves harder.
+    pub fn search(mut self, mut heuristic: Option<LastRun>, mut meter: Meter) -> Bracket {
+        self.report(&meter);
+        meter.look();
         while !self.open.is_empty() && !meter.exhausted() {
-            let batch = self.next_batch();
-            let share = meter.part(meter.left() / batch.len() as u64);
-            let dives: Vec<_> =
-                batch.into_par_iter().with_max_len(1).map(|node| self.dive(node, share.clone())).collect();
-            let cut_off = dives.iter().any(|dive| dive.2.exhausted());
-            for (found, left, used) in dives {
-                self.best.offer(self.instance, found.pattern);
-                self.open.extend(left);
-                meter.spend(used.spent());
+            let upper = self.best.z;
+            self.round(&mut meter);
+            if let Some(last) = heuristic.as_mut().filter(|_| !self.open.is_empty() && !meter.exhausted()) {
+                self.rerun_if_due(last, &meter);
             }
-            meter.look();
-            if cut_off {
-                break;
+            if self.best.z < upper {
+                self.open.close_from(self.best.z);
             }
-            let due = (meter.spent() as f64 / standard / 48.0).min(2.0 * ONE_PROBLEM_EFFORT);
-            if let Some(Heuristic { seed, effort }) =
-                heuristic.as_mut().filter(|last| due > 3.0 * last.effort && !self.open.is_empty())
-            {
-                (*seed, *effort) = (seed.wrapping_add(2), due);
-                let run = |seed| good_pattern(self.instance, seed, due, &meter, 1.0);
-                let (a, b) = rayon::join(|| run(*seed), || run(!*seed));
-                self.best.offer(self.instance, a);
-                self.best.offer(self.instance, b);
-            }
-            self.open.retain(|node| node.bound < self.best.z);
-            watch(self.best.z, self.lower_bound());
+            self.report(&meter);
         }
         let lower_bound = self.lower_bound();
         Bracket::new(self.instance, self.best.pattern, lower_bound)
     }
 
     fn lower_bound(&self) -> f64 {
-        let bound = self.open.iter().fold(self.best.z, |bound, node| bound.min(node.bound));
-        if self.instance.demand().is_whole() { bound.ceil() } else { bound }
+        let bound = self.open.lowest_bound().min(self.best.z);
+        if Costing::of(self.instance).is_whole { bound.ceil() } else { bound }
     }
 
-    /// The nodes of lowest bound, which is what closes the gap, while memory allows.
-    fn next_batch(&mut self) -> Vec<Node> {
-        if self.open.iter().map(Node::bytes).sum::<usize>() < MOST_BYTES {
-            self.open.sort_by(|a, b| b.bound.total_cmp(&a.bound));
-        } else {
-            self.open.sort_by_key(|node| node.depth);
+    fn report(&self, meter: &Meter) {
+        let problem = self.instance.name().to_owned();
+        meter.control().report(Progress::Bound { problem, z: self.best.z, lower_bound: self.lower_bound() });
+    }
+
+    fn round(&mut self, meter: &mut Meter) {
+        let (is_depth_first, lowest) = (self.open.is_short_of_memory(), self.open.lowest_bound());
+        let highest_bound = if is_depth_first { f64::INFINITY } else { lowest + DIVE_HEIGHT * (self.best.z - lowest) };
+        // Near the end of the counted work, fewer dives get a whole share each.
+        let dives = (meter.left() / DIVE).clamp(1, BATCH as u64) as usize;
+        let batch: Vec<Node> = std::iter::from_fn(|| self.open.take()).take(dives).collect();
+        let share = meter.part(meter.left() / batch.len() as u64);
+        let dive = |node| self.dive(node, highest_bound, share.clone());
+        let dives: Vec<Dive> = batch.into_par_iter().with_max_len(1).map(dive).collect();
+        for dive in dives {
+            self.best.offer(self.instance, dive.best.pattern);
+            dive.open.into_iter().for_each(|node| self.open.add(node, is_depth_first));
+            meter.spend(dive.work);
         }
-        self.open.split_off(self.open.len().saturating_sub(BATCH))
+        meter.look();
     }
 
-    /// Depth-first below one node. Returns the best pattern, the nodes still open and the meter.
-    fn dive(&self, node: Node, mut meter: Meter) -> (Incumbent, Vec<Node>, Meter) {
-        let (mut best, mut stack) = (self.best.clone(), vec![node]);
-        let mut bounder = Bounder::new(self.instance, &self.slots, self.listed_stations);
+    /// Goes depth first below one node, into those whose bound is at most `highest_bound`.
+    fn dive(&self, node: Node, highest_bound: f64, mut meter: Meter) -> Dive {
+        let mut examiner = Examiner::new(self.instance, &self.slots, &self.quotas, self.tactics);
+        let (mut best, mut stack, mut open) = (self.best.clone(), vec![node], Vec::new());
         meter.look();
         while meter.spent() < DIVE && !meter.exhausted() {
             let Some(mut node) = stack.pop() else { break };
-            match bounder.examine(&mut node, best.z, &mut meter) {
+            let verdict = examiner.examine(&mut node, best.z, &mut meter);
+            // A node bounded by rides is dear, and seldom closes, so its children wait their turn.
+            let is_next = node.bound <= highest_bound && node.bounding != Bounding::Rides;
+            match verdict {
                 Verdict::Closed => {}
-                Verdict::Pattern(free) => {
-                    if let Some(pattern) = self.instance.completed(free) {
-                        best.offer(self.instance, pattern);
-                    }
-                }
-                Verdict::Branch { group, station } => stack.extend(node.children(group, station)),
-                Verdict::Unfinished => stack.push(node),
+                Verdict::Pattern(pattern) => best.offer(self.instance, pattern),
+                Verdict::Split(group, question) if is_next => node.split(group, question, &mut stack),
+                Verdict::Split(group, question) => node.split(group, question, &mut open),
+                Verdict::Unfinished => open.push(node),
             }
         }
-        (best, stack, meter)
+        open.append(&mut stack);
+        Dive { best, open, work: meter.spent() }
     }
+
+    fn rerun_if_due(&mut self, last: &mut LastRun, meter: &Meter) {
+        let standard_run = Budget::default().meter(self.instance, false).left().max(1) as f64;
+        let effort = (meter.spent() as f64 / WORK_PER_HEURISTIC_WORK / standard_run).min(MOST_EFFORT);
+        if effort > EFFORT_GROWTH * last.effort {
+            *last = LastRun { seed: last.seed.wrapping_add(2), effort };
+            let run = |seed| good_pattern(self.instance, seed, effort, meter, 1.0);
+            let (one, other) = rayon::join(|| run(last.seed), || run(!last.seed));
+            self.best.offer(self.instance, one);
+            self.best.offer(self.instance, other);
+        }
+    }
+}
+
+/// The stations at which a stop that no rule fixes can be part of an optimum.
+fn useful_stations(instance: &Instance, slots: &Slots, quotas: &[Quota]) -> Stops {
+    if !Costing::of(instance).counts_stops() {
+        // Even a stop that nobody uses slows a train, which then overtakes the others less.
+        return Stops::before(instance.stations());
+    }
+    let with_trips: Stops = slots.all.iter().flat_map(|slot| [slot.r, slot.s]).collect();
+    quotas.iter().fold(with_trips, |useful, quota| useful | quota.stations)
 }

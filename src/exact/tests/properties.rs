@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 
 use crate::exact::bracket::Bracket;
-use crate::exact::branch_and_bound::Tree;
+use crate::exact::branch_and_bound::{Tactics, Tree};
 use crate::exact::counting_bound::counting_bound;
 use crate::exact::method::{ExactMethod, certify};
 use crate::problem::{Instance, Pattern, Stops};
@@ -53,6 +53,15 @@ fn brute_force(instance: &Instance, trains: &mut Vec<Stops>) -> f64 {
     least
 }
 
+/// With few stop sets listed outright, a small problem also reaches the search for sets and the bound by rides.
+fn all_tactics() -> [Tactics; 3] {
+    [
+        Tactics::default(),
+        Tactics { most_listed: 4.0, may_search: true },
+        Tactics { most_listed: 4.0, may_search: false },
+    ]
+}
+
 fn small(models: Models) -> impl Strategy<Value = Instance> {
     prop_oneof![4 => problems(2..=7, 1..=4, models), 1 => problems(8..=9, 2..=3, models), 1 => problems(5..=6, 5..=5, models)]
 }
@@ -70,16 +79,15 @@ fn enumeration_and_branch_and_bound_find_what_brute_force_finds() {
 
 #[test]
 fn branch_and_bound_agrees_with_enumeration_without_a_heuristic_to_help() {
-    for_all(500, small(Models::StopCount), |instance| {
+    for_all(500, small(Models::Both), |instance| {
         let optimum = prove(ExactMethod::Enumeration, instance).z;
         let control = Control::new().on_progress(move |progress| {
             assert!(
                 matches!(progress, Progress::Bound { lower_bound, .. } if *lower_bound <= optimum * (1.0 + ROUNDING))
             );
         });
-        // With few stations listed outright, the pricing by search is tested too.
-        for listed_stations in [2, 15] {
-            let tree = Tree::new(instance, instance.fullest()).listing(listed_stations);
+        for tactics in all_tactics() {
+            let tree = Tree::new(instance, instance.fullest()).with_tactics(tactics);
             assert_proves(instance, &tree.search(None, unlimited().under(&control)), optimum);
         }
     });
@@ -87,7 +95,7 @@ fn branch_and_bound_agrees_with_enumeration_without_a_heuristic_to_help() {
 
 #[test]
 fn an_incumbent_just_short_of_the_optimum_does_not_prune_it() {
-    for_all(500, small(Models::StopCount), |instance| {
+    for_all(500, small(Models::Both), |instance| {
         let optimum = prove(ExactMethod::Enumeration, instance);
         let mut worse = Vec::new();
         for train in 0..instance.trains() {
@@ -125,10 +133,12 @@ fn the_milp_claims_only_what_is_true() {
 #[test]
 fn a_search_cut_off_anywhere_brackets_the_optimum() {
     let unfinished = std::cell::Cell::new(0);
-    for_all(36, problems(10..=11, 4..=4, Models::StopCount), |instance| {
+    for_all(36, problems(10..=11, 4..=4, Models::Both), |instance| {
         let optimum = prove(ExactMethod::Fastest, instance).z;
-        for (limit, listed_stations) in [(0, 15), (300, 15), (3000, 15), (3000, 4), (30_000, 4)] {
-            let tree = Tree::new(instance, instance.fullest()).listing(listed_stations);
+        for (tactics, limit) in
+            all_tactics().into_iter().flat_map(|tactics| [0, 300, 3000, 300_000].map(|limit| (tactics, limit)))
+        {
+            let tree = Tree::new(instance, instance.fullest()).with_tactics(tactics);
             let bracket = tree.search(None, Meter::new(limit, None, 1000));
             assert_brackets(instance, &bracket, optimum);
             unfinished.update(|count| count + usize::from(!bracket.proven));

@@ -1,0 +1,124 @@
+//! A core's ride costs in 16 bits, from which an ascent picks the set of highest gain at each step.
+//!
+//! These numbers only steer the tuning, so their rounding cannot make a bound wrong.
+#![allow(clippy::needless_range_loop, reason = "fixed-length index loops are what vectorises")]
+
+use super::pricing::{BLOCK, Clocks};
+use crate::exact::branch_and_bound::relaxation::{Offer, Term};
+use crate::exact::branch_and_bound::travellers::{ByKind, Planning, Random, Travellers};
+use crate::problem::{MAX_STATIONS, Stops};
+use crate::support::simd::{higher, lower};
+
+/// More than there are slots, and a power of two, so that an array of this length needs no bounds checks.
+pub(super) const MOST_SLOTS: usize = MAX_STATIONS * MAX_STATIONS / 2;
+/// The terms that are added up together, so that the additions need not wait for each other.
+const TOGETHER: usize = 4;
+
+pub(super) type CoarseLevels = [u16; MOST_SLOTS];
+
+/// `value` rounded and clamped to 16 bits. Unlike `as`, this vectorises.
+#[inline(always)]
+pub(super) fn coarse(value: f32) -> u16 {
+    // Adding 2²³ leaves the rounded value in the lowest bits.
+    (lower(higher(value, 0.0), f32::from(u16::MAX)) + 8_388_608.0).to_bits() as u16
+}
+
+#[derive(Clone, Copy)]
+#[repr(align(64))]
+struct Costs([u16; BLOCK]);
+
+const NO_GAIN: Costs = Costs([u16::MAX; BLOCK]);
+
+/// One kind of traveller's part of a table.
+#[derive(Default)]
+struct Part {
+    slots: Vec<[u16; TOGETHER]>,
+    /// By block of sets, then term: what each set's ride costs above the slot's cheapest.
+    costs: Vec<[Costs; TOGETHER]>,
+}
+
+#[derive(Default)]
+pub(super) struct Table {
+    parts: ByKind<Part>,
+    blocks: usize,
+}
+
+impl Table {
+    /// `scales` turn each slot's costs into coarse units.
+    #[inline(always)]
+    pub fn fill(
+        &mut self,
+        core: &[Stops],
+        offer: &Offer,
+        scales: ByKind<&[f32]>,
+        cheapest: &[f32],
+        clocks: &mut Clocks,
+    ) {
+        self.blocks = core.len().div_ceil(BLOCK);
+        let mut last = 0;
+        for (part, terms) in self.parts.iter_mut().zip(&offer.terms) {
+            part.slots.resize(terms.len().div_ceil(TOGETHER), [0; TOGETHER]);
+            for (slot, term) in part.slots.as_flattened_mut().iter_mut().zip(terms) {
+                *slot = term.slot;
+                last = last.max(term.s);
+            }
+            // It never shrinks, so that it need not be written twice.
+            part.costs.resize(part.costs.len().max(self.blocks * part.slots.len()), [NO_GAIN; TOGETHER]);
+        }
+        for (block, sets) in core.chunks(BLOCK).enumerate() {
+            clocks.set(sets, Stops::before(usize::from(last) + 1), &offer.losses);
+            for (kind, part) in self.parts.iter_mut().enumerate() {
+                part.fill_block(block, &offer.terms[kind], scales[kind], cheapest, clocks);
+            }
+        }
+    }
+
+    /// The number of terms times blocks.
+    pub fn size(&self) -> usize {
+        self.blocks * TOGETHER * self.parts.iter().map(|part| part.slots.len()).sum::<usize>()
+    }
+
+    /// The position of the first set of highest gain.
+    #[inline(always)]
+    pub fn best(&self, levels: ByKind<&CoarseLevels>) -> usize {
+        // A key has the gain in its high half, and the set's position, inverted, in the low.
+        let mut keys = [0u32; BLOCK];
+        for block in 0..self.blocks {
+            let gains = self.parts[Planning::KIND].add_gains::<Planning>([0; BLOCK], block, levels[Planning::KIND]);
+            let gains = self.parts[Random::KIND].add_gains::<Random>(gains, block, levels[Random::KIND]);
+            let first = u32::from(!((block * BLOCK) as u16));
+            for lane in 0..BLOCK {
+                keys[lane] = keys[lane].max(u32::from(gains[lane]) << 16 | first.wrapping_sub(lane as u32));
+            }
+        }
+        usize::from(!keys.into_iter().fold(0, u32::max) as u16)
+    }
+}
+
+impl Part {
+    #[inline(always)]
+    fn fill_block(&mut self, block: usize, terms: &[Term], scales: &[f32], cheapest: &[f32], clocks: &Clocks) {
+        let costs = self.costs[block * self.slots.len()..][..self.slots.len()].as_flattened_mut();
+        for (term, costs) in terms.iter().zip(&mut *costs) {
+            let (scale, cheapest) = (scales[usize::from(term.slot)], cheapest[usize::from(term.slot)]);
+            let rides = clocks.rides(term.r, term.s);
+            for lane in 0..BLOCK {
+                costs.0[lane] = coarse(scale * (rides[lane] - cheapest));
+            }
+        }
+        costs[terms.len()..].fill(NO_GAIN);
+    }
+
+    #[inline(always)]
+    fn add_gains<T: Travellers>(&self, mut sums: [u16; BLOCK], block: usize, levels: &CoarseLevels) -> [u16; BLOCK] {
+        for (slots, costs) in self.slots.iter().zip(&self.costs[block * self.slots.len()..]) {
+            let levels = slots.map(|slot| levels[usize::from(slot) % MOST_SLOTS]);
+            for lane in 0..BLOCK {
+                let gain = |term: usize| T::coarse_gain(levels[term].saturating_sub(costs[term].0[lane]));
+                let together = gain(0).saturating_add(gain(1)).saturating_add(gain(2).saturating_add(gain(3)));
+                sums[lane] = sums[lane].saturating_add(together);
+            }
+        }
+        sums
+    }
+}

@@ -15,7 +15,7 @@ Examples:
   stopbench generate --suite large --seed 7 --out my-draw
   stopbench generate --stations 20 --trains 5 --family gravity --out my-suite")]
 pub(super) struct Args {
-    /// paper or large
+    /// paper, large or hard
     #[arg(long, value_name = "NAME", default_value = "paper", conflicts_with = "stations")]
     suite: String,
     /// Generate lines of this many stations, in place of a suite

@@ -22,7 +22,7 @@ Examples:
   stopbench run --external 'mine=python3 mine.py' --repeats 3 --out out/mine
   stopbench run --suite large --shard 2/8 --out out/shard-2")]
 pub(super) struct Args {
-    /// paper, large, or a folder of instances
+    /// paper, large, hard, or a folder of instances
     #[arg(long, value_name = "NAME|DIR", default_value = "paper")]
     suite: PathBuf,
     /// The heuristics, with any parameters, or none [default: all in `stopbench list`]

@@ -97,11 +97,11 @@ impl Experiment {
             bail!(Cause::Missing => "{heuristics} none leaves nothing to run; add a program with {external}");
         }
         Ok(Self {
+            budget: Budget { effort: suite.effort, time: None },
             suite,
             runners,
             repeats: DEFAULT_REPEATS,
             seed: 0,
-            budget: Budget::default(),
             shard: None,
             rerun: Rerun::None,
             remarks,
@@ -131,8 +131,8 @@ impl Experiment {
     /// # Ok::<(), stopbench::Error>(())
     /// ```
     pub fn effort(self, effort: f64) -> Result<Self> {
-        let budget = Budget { effort, ..self.budget };
-        budget.check()?;
+        Budget { effort, time: None }.check()?;
+        let budget = Budget { effort: effort * self.suite.effort, ..self.budget };
         Ok(Self { budget, ..self })
     }
 

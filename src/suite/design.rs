@@ -1,6 +1,7 @@
 //! Generated suites: the built-in designs, and lines of any one size.
 
 use super::family::Family;
+use super::hard;
 use super::problems::Suite;
 use crate::problem::Instance;
 use crate::support::digest::Digest;
@@ -10,27 +11,45 @@ use crate::support::text::quoted;
 /// Stations, trains, and a mark for a size that stands twice.
 type Size = (usize, usize, &'static str);
 
-/// A built-in suite: every family at each size.
+/// A built-in suite.
 pub(crate) struct Design {
     pub name: &'static str,
     #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the command `list` shows it"))]
     pub about: &'static str,
-    sizes: &'static [Size],
+    /// Draws its problems from a seed.
+    problems: fn(u64) -> Result<Vec<Instance>>,
+    /// The work of its runs, in standard runs.
+    effort: f64,
 }
+
+const PAPER_SIZES: [Size; 8] =
+    [(7, 2, ""), (7, 3, ""), (7, 4, ""), (7, 5, ""), (7, 3, "b"), (8, 3, ""), (9, 3, ""), (10, 3, "")];
+const LARGE_SIZES: [Size; 8] =
+    [(12, 4, ""), (12, 8, ""), (17, 4, ""), (17, 6, ""), (20, 3, ""), (24, 4, ""), (35, 6, ""), (35, 8, "")];
 
 const PAPER: Design = Design {
     name: "paper",
     about: "the paper's 40 problems: 7 to 10 stations, 2 to 5 trains",
-    sizes: &[(7, 2, ""), (7, 3, ""), (7, 4, ""), (7, 5, ""), (7, 3, "b"), (8, 3, ""), (9, 3, ""), (10, 3, "")],
+    problems: |seed| of_families(&PAPER_SIZES, Family::ALL, seed),
+    effort: 1.0,
 };
 
 const LARGE: Design = Design {
     name: "large",
     about: "40 problems of real size: 12 to 35 stations, 3 to 8 trains, with stored reference values",
-    sizes: &[(12, 4, ""), (12, 8, ""), (17, 4, ""), (17, 6, ""), (20, 3, ""), (24, 4, ""), (35, 6, ""), (35, 8, "")],
+    problems: |seed| of_families(&LARGE_SIZES, Family::ALL, seed),
+    effort: 1.0,
 };
 
-pub(crate) static DESIGNS: [Design; 2] = [PAPER, LARGE];
+const HARD: Design = Design {
+    name: "hard",
+    about: "40 problems that tell good heuristics apart: 35 to 100 stations, 6 to 16 trains, both models, some rules",
+    problems: hard::problems,
+    // Ten repeats of two heuristics then take about two minutes on two cores.
+    effort: 6.0,
+};
+
+pub(crate) static DESIGNS: [Design; 3] = [PAPER, LARGE, HARD];
 
 impl Design {
     pub(super) fn named(name: &str) -> Option<&'static Self> {
@@ -42,7 +61,9 @@ impl Design {
     }
 
     pub(super) fn draw(&self, seed: u64) -> Suite {
-        let mut suite = generate(self.name, self.sizes, Family::ALL, seed).expect("the sizes are valid");
+        let suite = (self.problems)(seed).and_then(|problems| Suite::checked(self.name.to_owned(), problems));
+        let mut suite = suite.expect("every draw of a built-in suite is valid");
+        suite.effort = self.effort;
         suite.is_paper = self.name == PAPER.name;
         suite
     }
@@ -59,7 +80,13 @@ impl Suite {
         LARGE.draw(0)
     }
 
-    /// A draw of the demand of the built-in suite `paper` or `large`. Seed 0 gives the usual one.
+    /// 40 problems of 35 to 100 stations, under both models, some with short workings and rules. Its runs get
+    /// more than the standard work.
+    pub fn hard() -> Self {
+        HARD.draw(0)
+    }
+
+    /// A draw of the built-in suite `paper`, `large` or `hard`. Seed 0 gives the usual one.
     ///
     /// ```
     /// use stopbench::Suite;
@@ -70,7 +97,7 @@ impl Suite {
     pub fn draw(name: &str, seed: u64) -> Result<Self> {
         let Some(design) = Design::named(name) else {
             let names = Design::names();
-            bail!(Cause::unknown(name, names.clone()) => "there is no suite {}; choose {}", quoted(name), names.join(" or "));
+            bail!(Cause::unknown(name, names.clone()) => "there is no suite {}; choose from {}", quoted(name), names.join(", "));
         };
         Ok(design.draw(seed))
     }
@@ -79,18 +106,19 @@ impl Suite {
     /// all five. [`Suite::write`] has an example.
     pub fn generate(stations: usize, trains: usize, families: &[Family], seed: u64) -> Result<Self> {
         let chosen = Family::ALL.into_iter().filter(|family| families.is_empty() || families.contains(family));
-        generate("custom", &[(stations, trains, "")], chosen, seed)
+        Self::checked("custom".to_owned(), of_families(&[(stations, trains, "")], chosen, seed)?)
     }
 }
 
-fn generate(name: &str, sizes: &[Size], families: impl IntoIterator<Item = Family>, seed: u64) -> Result<Suite> {
+/// Each family at each size.
+fn of_families(sizes: &[Size], families: impl IntoIterator<Item = Family>, seed: u64) -> Result<Vec<Instance>> {
     let mut instances = Vec::new();
     for family in families {
         for &size in sizes {
             instances.push(problem(family, size, seed)?);
         }
     }
-    Suite::checked(name.to_owned(), instances)
+    Ok(instances)
 }
 
 /// One generated problem. Its draw depends on the seed and its name alone.

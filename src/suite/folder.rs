@@ -2,15 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-#[cfg(feature = "cli")]
 use super::design::Design;
 use super::problems::Suite;
 use super::references::{self, References};
 use crate::input::{TableOptions, to_toml};
 use crate::problem::{ModelOptions, Scenario};
-#[cfg(feature = "cli")]
-use crate::support::error::Cause;
-use crate::support::error::{Error, InFile, Result, bail};
+use crate::support::error::{Cause, Error, InFile, Result, bail};
 use crate::support::files;
 use crate::support::text::{printable, quoted};
 
@@ -42,9 +39,18 @@ impl Suite {
         Ok(())
     }
 
-    /// A built-in suite or a folder, with `options` laid over each problem's cost model.
-    #[cfg(feature = "cli")]
-    pub(crate) fn open(name: &Path, options: &ModelOptions) -> Result<Self> {
+    /// The built-in suite `paper`, `large` or `hard`, or else a folder of instances, with `options` laid over each
+    /// problem's cost model.
+    ///
+    /// ```
+    /// use stopbench::{Model, ModelOptions, Suite};
+    /// let suite = Suite::open("paper", &ModelOptions::default().gamma(0.5))?;
+    /// assert!(suite.instances().iter().all(|problem| matches!(problem.model(), Model::Passenger(_))));
+    /// assert!(Suite::open("no-such-folder", &ModelOptions::default()).is_err());
+    /// # Ok::<(), stopbench::Error>(())
+    /// ```
+    pub fn open(name_or_folder: impl AsRef<Path>, options: &ModelOptions) -> Result<Self> {
+        let name = name_or_folder.as_ref();
         match name.to_str().and_then(Design::named) {
             Some(design) => design.draw(0).under_options(options),
             None if name.is_dir() => Self::read_folder(name, options),
@@ -54,14 +60,6 @@ impl Suite {
                 bail!(Cause::unknown(&name, known) => "there is no suite {}; {advice}", quoted(&name))
             }
         }
-    }
-
-    /// For a generated suite, whose problems have no cost model of their own.
-    #[cfg(feature = "cli")]
-    pub(crate) fn under_options(self, options: &ModelOptions) -> Result<Self> {
-        let mut checked = ModelOptions::default();
-        checked.apply(options)?;
-        self.under_model(&checked.model()?)
     }
 
     pub(crate) fn read_folder(folder: &Path, options: &ModelOptions) -> Result<Self> {

@@ -3,6 +3,7 @@
 mod design;
 mod family;
 mod folder;
+mod hard;
 mod problems;
 mod prove;
 mod references;

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use super::references::References;
-use crate::problem::{Instance, Model, check_name};
+use crate::problem::{Instance, Model, ModelOptions, check_name};
 use crate::support::error::{Cause, Error, Result, bail};
 use crate::support::message::Message;
 use crate::support::text::quoted;
@@ -16,6 +16,8 @@ pub struct Suite {
     instances: Vec<Instance>,
     /// Whether the paper's Table 1 is comparable.
     pub(crate) is_paper: bool,
+    /// The work of a run at effort 1, in standard runs.
+    pub(crate) effort: f64,
     pub(crate) references: References,
     /// The instance files and the references that it was read from, if any.
     pub(crate) files: Vec<PathBuf>,
@@ -39,7 +41,7 @@ impl Suite {
         }
         instances.sort_by_cached_key(|instance| (instance.stations(), instance.trains(), instance.name().to_owned()));
         let references = References::built_in();
-        Ok(Self { name, instances, is_paper: false, references, files: Vec::new(), remarks: Vec::new() })
+        Ok(Self { name, instances, is_paper: false, effort: 1.0, references, files: Vec::new(), remarks: Vec::new() })
     }
 
     /// Its name, which reports show.
@@ -59,15 +61,38 @@ impl Suite {
 
     /// The same problems under another cost model.
     pub fn with_model(self, model: &Model) -> Result<Self> {
-        self.under_model(model).map_err(Error::as_released)
+        self.under_models(|_| Ok(model.clone())).map_err(Error::as_released)
     }
 
-    pub(super) fn under_model(self, model: &Model) -> Result<Self> {
-        let instances = self.instances.into_iter().map(|instance| instance.under_model(model.clone()));
-        Ok(Self {
-            instances: instances.collect::<Result<_>>()?,
-            is_paper: self.is_paper && model.is_the_papers(),
-            ..self
+    /// The same problems, with `options` laid over each one's own cost model.
+    pub(crate) fn under_options(self, options: &ModelOptions) -> Result<Self> {
+        self.under_models(|own| {
+            let mut laid = options_of(own);
+            laid.apply(options)?;
+            laid.model()
         })
+    }
+
+    fn under_models(self, new_model: impl Fn(&Model) -> Result<Model>) -> Result<Self> {
+        let mut instances = Vec::new();
+        for instance in self.instances {
+            let model = new_model(instance.model())?;
+            instances.push(instance.under_model(model)?);
+        }
+        let is_paper = self.is_paper && instances.iter().all(|instance| instance.model().is_the_papers());
+        Ok(Self { instances, is_paper, ..self })
+    }
+}
+
+/// The settings that give this model.
+fn options_of(model: &Model) -> ModelOptions {
+    match model {
+        Model::StopCount => ModelOptions::default(),
+        Model::Passenger(model) => ModelOptions {
+            gamma: Some(model.gamma.clone()),
+            cycle: Some(model.cycle),
+            stop_loss: Some(model.stop_loss),
+            overtake_loss: Some(model.overtake_loss),
+        },
     }
 }

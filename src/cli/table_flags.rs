@@ -1,7 +1,8 @@
 //! The flags that say how to read a demand table.
 
-use crate::input::{Decimal, TableOptions, split_names};
+use crate::input::{Decimal, TableOptions, TripDirection, split_names};
 use crate::support::error::Result;
+use crate::support::message::Setting;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Demand tables")]
@@ -15,18 +16,63 @@ pub(super) struct TableFlags {
     /// A long list's origin, destination and trips, by heading or number
     #[arg(long, value_name = "A,B,C")]
     columns: Option<String>,
+    /// Keep a list's rows with one of these values in a column; may be repeated
+    #[arg(long = "where", value_name = "COLUMN=A,B")]
+    filters: Vec<String>,
+    /// Each row of the list is one trip; --columns then names two columns
+    #[arg(long)]
+    count_rows: bool,
+    /// The trips that count [default: both]
+    #[arg(long, value_name = "WAY")]
+    direction: Option<DirectionFlag>,
     /// The decimal mark [default: detected]
     #[arg(long, value_name = "MARK")]
-    decimal: Option<Decimal>,
-    /// The text's encoding, such as shift_jis [default: detected]
+    decimal: Option<DecimalFlag>,
+    /// The text's encoding, such as shift_jis or cp949 [default: detected]
     #[arg(long, value_name = "NAME")]
     encoding: Option<String>,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum DecimalFlag {
+    /// 1,234.5
+    #[value(alias = ".")]
+    Point,
+    /// 1.234,5
+    #[value(alias = ",")]
+    Comma,
+}
+
+#[derive(Clone, Copy, clap::ValueEnum)]
+enum DirectionFlag {
+    /// The two directions, added
+    Both,
+    /// Towards the last station
+    Forward,
+    /// Towards the first station
+    Backward,
 }
 
 impl TableFlags {
     pub fn options(self) -> Result<TableOptions> {
         let names = |list: Option<String>| list.map_or(Ok(Vec::new()), |list| split_names(&list));
-        let Self { sheet, encoding, decimal, .. } = self;
-        Ok(TableOptions { stations: names(self.stations)?, columns: names(self.columns)?, sheet, encoding, decimal })
+        let filters: Result<_> = self.filters.iter().map(|filter| filter.parse()).collect();
+        Ok(TableOptions {
+            stations: names(self.stations)?,
+            sheet: self.sheet,
+            encoding: self.encoding,
+            decimal: self.decimal.map(|mark| match mark {
+                DecimalFlag::Point => Decimal::Point,
+                DecimalFlag::Comma => Decimal::Comma,
+            }),
+            columns: names(self.columns)?,
+            filters: filters.map_err(|error| error.about(Setting("where")))?,
+            count_rows: self.count_rows,
+            direction: self.direction.map(|way| match way {
+                DirectionFlag::Both => TripDirection::Both,
+                DirectionFlag::Forward => TripDirection::Forward,
+                DirectionFlag::Backward => TripDirection::Backward,
+            }),
+        })
     }
 }

@@ -3,7 +3,7 @@
 use unicode_normalization::UnicodeNormalization;
 
 use crate::problem::MAX_STATIONS;
-use crate::support::error::{Result, bail};
+use crate::support::error::{Cause, Result, bail};
 use crate::support::text::{quoted, suggestion};
 
 /// Blanks, the invisible ones included.
@@ -24,7 +24,11 @@ pub(super) fn key(name: &str) -> String {
         '’' | '‘' => '\'',
         _ => c,
     };
-    let key: String = name.nfkc().filter(|&c| !is_blank(c)).map(plain).flat_map(char::to_lowercase).collect();
+    let key: String = if name.is_ascii() {
+        name.chars().filter(|c| !c.is_whitespace()).map(|c| c.to_ascii_lowercase()).collect()
+    } else {
+        name.nfkc().filter(|&c| !is_blank(c)).map(plain).flat_map(char::to_lowercase).collect()
+    };
     let (digits, decimals) = key.split_once(['.', ',']).unwrap_or((&key, ""));
     match digits.parse::<u64>() {
         Ok(code) if decimals.len() < 3 && decimals.bytes().all(|digit| digit == b'0') => code.to_string(),
@@ -32,58 +36,15 @@ pub(super) fn key(name: &str) -> String {
     }
 }
 
-/// Whether a label announces a total.
-pub(super) fn is_total(key: &str) -> bool {
-    const WORDS: [&str; 17] = [
-        "sum",
-        "sums",
-        "all",
-        "allstations",
-        "overall",
-        "summe",
-        "gesamt",
-        "insgesamt",
-        "somme",
-        "suma",
-        "totale",
-        "totaal",
-        "totalgeneral",
-        "totalgénéral",
-        "σ",
-        "計",
-        "全体",
-    ];
-    const COUNTED: [&str; 16] = [
-        "",
-        "s",
-        "trips",
-        "passengers",
-        "entries",
-        "exits",
-        "boardings",
-        "alightings",
-        "origin",
-        "origins",
-        "destination",
-        "destinations",
-        "in",
-        "out",
-        "row",
-        "column",
-    ];
-    let word: String = key.chars().filter(|c| c.is_alphanumeric()).collect();
-    let rest = word.strip_prefix("total").or(word.strip_suffix("total")).or(word.strip_suffix("totals"));
-    WORDS.contains(&word.as_str())
-        || rest.is_some_and(|rest| COUNTED.contains(&rest) || matches!(rest, "grand" | "sub"))
-        || ["合計", "総計", "小計"].iter().any(|total| word.ends_with(total))
-}
-
 /// The position of a station among `stations`.
 pub(super) fn find(name: &str, stations: &[String]) -> Result<usize> {
     let exact = stations.iter().position(|station| station == name);
     match exact.or_else(|| stations.iter().position(|station| key(station) == key(name))) {
         Some(station) => Ok(station),
-        None => bail!("there is no station {}{}", quoted(name), suggestion(name, stations.iter().map(String::as_str))),
+        None => {
+            let known = || stations.iter().map(String::as_str);
+            bail!(Cause::unknown(name, known()) => "there is no station {}{}", quoted(name), suggestion(name, known()))
+        }
     }
 }
 
@@ -95,7 +56,7 @@ pub(crate) fn split_names(list: &str) -> Result<Vec<String>> {
     for item in &reader.records().next().and_then(Result::ok).unwrap_or_default() {
         match item.trim().split_once("..").and_then(|(a, b)| a.parse::<usize>().ok().zip(b.parse::<usize>().ok())) {
             Some((a, b)) if a.abs_diff(b) >= MAX_STATIONS => {
-                bail!("{item} is over the limit of {MAX_STATIONS} stations")
+                bail!(Cause::OverLimit => "{item} is over the limit of {MAX_STATIONS} stations")
             }
             Some((a, b)) if a <= b => names.extend((a..=b).map(|code| code.to_string())),
             Some((a, b)) => names.extend((b..=a).rev().map(|code| code.to_string())),
@@ -108,18 +69,25 @@ pub(crate) fn split_names(list: &str) -> Result<Vec<String>> {
     Ok(names)
 }
 
-/// Reads a list of names from an instance file, where a code may stand without quotes.
-pub(super) fn deserialize_names<'de, D: serde::Deserializer<'de>>(list: D) -> Result<Vec<String>, D::Error> {
-    #[derive(serde::Deserialize)]
-    #[serde(untagged, expecting = "a name or a whole number")]
-    enum Name {
-        Text(String),
-        Code(i64),
+/// A name in an instance file, where a code may stand without quotes.
+#[derive(serde::Deserialize)]
+#[serde(untagged, expecting = "a name or a whole number")]
+pub(super) enum Name {
+    Text(String),
+    Code(i64),
+}
+
+impl From<Name> for String {
+    fn from(name: Name) -> Self {
+        match name {
+            Name::Text(text) => tidy(&text),
+            Name::Code(code) => code.to_string(),
+        }
     }
+}
+
+/// Reads a list of [`Name`]s.
+pub(super) fn deserialize_names<'de, D: serde::Deserializer<'de>>(list: D) -> Result<Vec<String>, D::Error> {
     let names: Vec<Name> = serde::Deserialize::deserialize(list)?;
-    let text = |name| match name {
-        Name::Text(text) => tidy(&text),
-        Name::Code(code) => code.to_string(),
-    };
-    Ok(names.into_iter().map(text).collect())
+    Ok(names.into_iter().map(String::from).collect())
 }

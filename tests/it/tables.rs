@@ -92,15 +92,15 @@ fn a_faulty_or_ambiguous_table_is_refused_with_its_place() {
         (",A,B,C\nA,0,1,2\nB,1,0,5\n", "A,B,C", &["\"C\"", "no row"]),
         (",Ome,Ueno,Oji\nOme,0,1,2\nUneo,0,0,5\nOji,0,0,0\n", "", &["\"Uneo\"", "nearest is \"Ueno\""]),
         (",A,B\nA,0,1\nB,0,0\n\n,A,B\nA,0,2\nB,0,0\n", "", &["twice"]),
-        (";A;B;C\nA;0;1.200;2\nB;0;0;5\nC;0;0;0\n", "", &["row 2, column 3", "--decimal"]),
+        (";A;B;C\nA;0;1.200;2\nB;0;0;5\nC;0;0;0\n", "", &["row 2, column 3", "`decimal`"]),
         (";A;B;C\nA;0;1.5;2,5\nB;0;0;5\nC;0;0;0\n", "", &["mixes"]),
         (",A,B,C\nA,0,\"1,2\nB,0,0,5\nC,0,0,0\n", "", &["row 2", "quotation mark"]),
-        ("from,to,trips\nOme,Oji,1\n", "", &["order", "--stations"]),
+        ("from,to,trips\nOme,Oji,1\n", "", &["order", "`stations`"]),
         ("from,to,trips\nOme,Ueno,1\n", "Ome,Uneo", &["nearest is \"Ueno\""]),
         ("from,to,trips\nA,B,1\n,C,2\n", "A,B", &["row 3, column 1", "origin"]),
         ("from,to,trips\nA,B,1,200\nB,A,3\n", "A,B", &["row 2, column 4"]),
         ("A,B,many\nA,B,1\nB,A,3\n", "A,B", &["row 1, column 3"]),
-        ("from,to,weekday,sunday\nA,B,1,2\n", "A,B", &["--columns"]),
+        ("from,to,weekday,sunday\nA,B,1,2\n", "A,B", &["`columns`"]),
     ];
     for (content, stations, says) in faults {
         assert_says(&load(content, stations).expect_err(content).to_string(), says);
@@ -159,7 +159,7 @@ fn sizes_past_the_limits_are_refused() {
         codes.join(","),
         codes.iter().map(|code| format!("{code}{}\n", ",1".repeat(129))).collect::<String>()
     );
-    assert_says(&load(&matrix, "").unwrap_err().to_string(), &["129 stations", "--stations"]);
+    assert_says(&load(&matrix, "").unwrap_err().to_string(), &["129 stations", "`stations`"]);
     assert_eq!(load(&matrix, &codes[..128].join(",")).unwrap().trips(0, 127), 2.0);
     let sandbox = Sandbox::new();
     std::fs::File::create(sandbox.path("huge.csv")).unwrap().set_len(300 << 20).unwrap();
@@ -240,7 +240,7 @@ fn generated_variants_are_never_misread() {
                 assert!((0..25).all(|k| read.trips(k / 5, k % 5) == clean.trips(k / 5, k % 5)), "{shown}");
             }
             Err(error) => {
-                assert!(error.to_string().contains("--decimal"), "{error}\n{shown}");
+                assert!(error.to_string().contains("`decimal`"), "{error}\n{shown}");
                 refused += 1;
             }
         }

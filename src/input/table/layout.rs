@@ -2,138 +2,128 @@
 //!
 //! A matrix gives itself away by a row whose labels come again down a column below it.
 
-use std::collections::{HashMap, HashSet};
+use std::cmp::Reverse;
+use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::TableOptions;
 use super::grid::{Cell, Grid, Row};
-use super::list;
-use super::numbers::{is_dash, is_number};
+use super::list::{TOP_ROWS, has_header};
+use super::matrix::{Frame, Square};
+use super::numbers::{is_amount, is_dash, is_number};
+use super::options::TableOptions;
+use super::stations::Wanted;
 use crate::input::names::key;
-use crate::support::error::{Result, bail};
 
-/// How far down a header is looked for.
-pub(super) const TOP_ROWS: usize = 60;
-/// More rows than any matrix within the limit on cells has.
-const LABEL_ROWS: usize = 6000;
+/// More labels than any square matrix within the limit on cells has.
+const MOST_LABELS: usize = 6000;
+/// Row labels are looked for among each row's first few cells, in the leftmost few columns that those stand in.
+const LEADING_CELLS: usize = 4;
+const LABEL_COLUMNS: usize = 6;
+/// A row of numbers that is no wider than this may be a list's.
+const WIDEST_LIST_OF_CODES: usize = 6;
 
 pub(super) enum Layout {
     Matrix(Frame),
     /// A square of numbers with no row labels.
-    Bare {
-        first_row: usize,
-    },
+    Bare(Square),
     List,
 }
 
-/// Where a matrix's labels are.
-pub(super) struct Frame {
-    /// The index of the row of column labels, and the column of row labels.
-    pub header: usize,
-    pub labels: usize,
-    /// 1 where the header lacks its corner cell, and so stands one column too far left.
-    pub shift: usize,
-    /// Every row that could be the header, such as one of codes beside one of names.
-    pub headers: Vec<usize>,
-}
-
+/// A row and a column that may be a matrix's labels.
 struct Candidate {
     header: usize,
-    labels: usize,
+    label_column: usize,
+    /// How many labels the two share, and how many of those the user asked for.
     shared: usize,
     wanted: usize,
-    is_text: bool,
+    /// Whether they share a label that is not a number.
+    has_names: bool,
 }
 
-pub(super) fn find(grid: &Grid, options: &TableOptions) -> Result<Layout> {
-    if grid.len() == 0 {
-        bail!("the table is empty");
-    }
-    if !options.columns.is_empty() {
-        return Ok(Layout::List);
-    }
-    let candidates = candidates(grid, &options.stations);
-    let most = candidates.iter().map(|candidate| candidate.shared).max().unwrap_or(0);
-    let strong = candidates.iter().filter(|candidate| 4 * candidate.shared >= 3 * most);
-    let best = strong.clone().min_by_key(|c| (std::cmp::Reverse((c.wanted, c.is_text, c.shared)), c.header));
-    let has_list_header = list::header(grid).is_some();
-    if let Some(&Candidate { header, labels, .. }) = best.filter(|best| best.is_text || !has_list_header) {
-        let headers = strong.map(|candidate| candidate.header).collect();
-        return Ok(Layout::Matrix(Frame { header, labels, shift: shift(grid, header, labels), headers }));
+pub(super) fn find(grid: &Grid, options: &TableOptions) -> Layout {
+    let candidates = strongest(candidates(grid, &Wanted::new(options)));
+    let best = candidates.iter().min_by_key(|c| (Reverse((c.wanted, c.has_names, c.shared)), c.header));
+    let has_list_header = has_header(grid);
+    if let Some(&Candidate { header, label_column, .. }) = best.filter(|best| best.has_names || !has_list_header) {
+        let shift = usize::from(lacks_corner(grid, header, label_column));
+        let headers = candidates.iter().map(|candidate| candidate.header).collect();
+        return Layout::Matrix(Frame { header, label_column, shift, headers });
     }
     if has_list_header {
-        return Ok(Layout::List);
+        return Layout::List;
     }
-    if let Some(first_row) = bare_square(grid) {
-        return Ok(Layout::Bare { first_row });
+    if let Some(square) = bare_square(grid) {
+        return Layout::Bare(square);
     }
-    // Too few labels are shared to tell, but an empty corner still marks a matrix.
-    let corner = |&header: &usize| {
-        let (top, next) = (grid.row(header), grid.row(header + 1));
-        top.first().column == next.first().column + 1
-            && next.cells().skip(1).all(|cell| is_number(cell) || is_dash(cell.text))
-    };
-    Ok(match (0..grid.len().min(TOP_ROWS) - 1).find(corner) {
-        Some(header) => {
-            Layout::Matrix(Frame { header, labels: grid.row(header + 1).first().column, shift: 0, headers: vec![] })
-        }
-        None => Layout::List,
-    })
+    frame_by_empty_corner(grid).map_or(Layout::List, Layout::Matrix)
 }
 
-/// A column that holds a matrix's row labels although trips stand to its left.
-pub(super) fn misplaced_labels(grid: &Grid) -> Option<usize> {
-    if list::header(grid).is_some() || !candidates(grid, &[]).is_empty() {
-        return None;
-    }
-    (0..grid.len().min(TOP_ROWS)).find_map(|header| {
-        let names: HashSet<String> =
-            grid.row(header).cells().filter(|&cell| !is_number(cell)).map(|cell| key(cell.text)).collect();
-        let is_named = |cell: &Cell| !is_dash(cell.text) && names.contains(&key(cell.text));
-        let column = grid.rows(header + 1).next()?.cells().find(is_named)?.column;
-        let labels = grid.rows(header + 1).take(LABEL_ROWS).filter_map(|row| row.get(column)).filter(is_named);
-        let labels: Vec<String> = labels.map(|cell| key(cell.text)).collect();
-        let distinct = labels.iter().collect::<HashSet<_>>().len();
-        (distinct == labels.len() && distinct > 2 && 2 * distinct > names.len()).then_some(column)
-    })
+/// Those that share three quarters as many labels as the best does, as a row of codes above a row of names will.
+fn strongest(mut candidates: Vec<Candidate>) -> Vec<Candidate> {
+    let most = candidates.iter().map(|candidate| candidate.shared).max().unwrap_or(0);
+    candidates.retain(|candidate| 4 * candidate.shared >= 3 * most);
+    candidates
 }
 
-fn candidates(grid: &Grid, wanted: &[String]) -> Vec<Candidate> {
-    let wanted: HashSet<String> = wanted.iter().map(|name| key(name)).collect();
-    let mut leftmost: Vec<usize> =
-        grid.rows(0).take(2 * TOP_ROWS).flat_map(|row| row.cells().take(4)).map(|cell| cell.column).collect();
-    leftmost.sort_unstable();
-    leftmost.dedup();
+fn candidates(grid: &Grid, wanted: &Wanted) -> Vec<Candidate> {
+    let leading = grid.rows(0).take(2 * TOP_ROWS).flat_map(|row| row.cells().take(LEADING_CELLS));
+    let columns: BTreeSet<usize> = leading.map(|cell| cell.column).collect();
     let mut found = Vec::new();
-    for labels in leftmost.into_iter().take(6) {
-        let mut rows_of: HashMap<String, Vec<usize>> = HashMap::new();
-        for (index, row) in grid.rows(0).take(LABEL_ROWS).enumerate() {
-            if let Some(cell) = row.get(labels).filter(|cell| !is_dash(cell.text)) {
-                rows_of.entry(key(cell.text)).or_default().push(index);
-            }
-        }
-        for (header, row) in grid.rows(0).take(TOP_ROWS).enumerate() {
-            let cells = || row.cells().filter(|cell| cell.column > labels).take(LABEL_ROWS);
-            let below = |key: &String| {
-                rows_of.get(key).map_or(0, |rows| rows.len() - rows.partition_point(|&row| row <= header))
-            };
-            let shared: HashSet<String> = cells().map(|cell| key(cell.text)).filter(|key| below(key) > 0).collect();
-            let is_text = cells().any(|cell| !is_number(cell) && shared.contains(&key(cell.text)));
-            // A list repeats its origins, and a row of trips has a number where the corner would be.
-            let repeats = !is_text && row.len() <= 6 && shared.iter().map(below).sum::<usize>() > shared.len();
-            let is_data = !is_text && row.get(labels).is_some_and(is_number) && !counts_up(row);
-            let is_labelled_data = !is_text && row.cells().any(|cell| cell.column < labels && is_number(cell));
-            if shared.len() >= 2 && 2 * shared.len() >= cells().count() && !(repeats || is_data || is_labelled_data) {
-                found.push(Candidate {
-                    header,
-                    labels,
-                    shared: shared.len(),
-                    wanted: shared.intersection(&wanted).count(),
-                    is_text,
-                });
-            }
-        }
+    for column in columns.into_iter().take(LABEL_COLUMNS) {
+        let labels = ColumnLabels::new(grid, column);
+        found.extend(grid.rows(0).take(TOP_ROWS).filter_map(|row| labels.candidate(row, wanted)));
     }
     found
+}
+
+/// The labels down one column.
+struct ColumnLabels {
+    column: usize,
+    /// For each label's key, the indices of the rows that it stands in.
+    rows: HashMap<String, Vec<usize>>,
+}
+
+impl ColumnLabels {
+    fn new(grid: &Grid, column: usize) -> Self {
+        let mut rows: HashMap<String, Vec<usize>> = HashMap::new();
+        for row in grid.rows(0).take(MOST_LABELS) {
+            if let Some(cell) = row.get(column).filter(|cell| !is_dash(cell.text)) {
+                rows.entry(key(cell.text)).or_default().push(row.index);
+            }
+        }
+        Self { column, rows }
+    }
+
+    fn times_below(&self, key: &str, header: Row) -> usize {
+        self.rows.get(key).map_or(0, |rows| rows.len() - rows.partition_point(|&row| row <= header.index))
+    }
+
+    /// This column with `header`, if at least half of that row's labels come again below.
+    fn candidate(&self, header: Row, wanted: &Wanted) -> Option<Candidate> {
+        let mut shared = HashSet::new();
+        let (mut cells, mut times_below, mut wanted_labels, mut has_names) = (0, 0, 0, false);
+        for cell in header.cells().filter(|cell| cell.column > self.column).take(MOST_LABELS) {
+            cells += 1;
+            let key = key(cell.text);
+            let times = self.times_below(&key, header);
+            if times > 0 && shared.insert(key) {
+                has_names |= !is_amount(cell);
+                times_below += times;
+                wanted_labels += usize::from(wanted.has(cell.text));
+            }
+        }
+        let shared = shared.len();
+        // A list repeats its origins.
+        let is_list_row = header.len() <= WIDEST_LIST_OF_CODES && times_below > shared;
+        let is_header = shared >= 2 && 2 * shared >= cells && (has_names || !(is_list_row || self.holds_trips(header)));
+        let label_column = self.column;
+        is_header.then_some(Candidate { header: header.index, label_column, shared, wanted: wanted_labels, has_names })
+    }
+
+    /// A row of trips has a number where a header's corner would be, or to the left of it.
+    fn holds_trips(&self, row: Row) -> bool {
+        (row.get(self.column).is_some_and(is_number) && !counts_up(row))
+            || row.cells().take_while(|cell| cell.column < self.column).any(is_number)
+    }
 }
 
 /// Whether the row is 0, 1, 2, 3 and so on: codes, with a 0 in the corner or no corner at all.
@@ -142,27 +132,59 @@ fn counts_up(row: Row) -> bool {
     row.len() > 3 && row.cells().zip(first..).all(|(cell, code)| cell.text == code.to_string())
 }
 
-fn shift(grid: &Grid, header: usize, labels: usize) -> usize {
+/// Whether the header starts with a station's name, and is one field shorter than that station's row.
+fn lacks_corner(grid: &Grid, header: usize, label_column: usize) -> bool {
     let top = grid.row(header);
-    let Some((corner, fields)) = top.get(labels).zip(top.fields) else { return 0 };
-    let own_row =
-        grid.rows(header + 1).find(|row| row.get(labels).is_some_and(|cell| key(cell.text) == key(corner.text)));
-    usize::from(own_row.is_some_and(|row| row.fields == Some(fields + 1)))
+    let Some((corner, fields)) = top.get(label_column).zip(top.fields()) else { return false };
+    let corner = key(corner.text);
+    let is_own_row = |row: &Row| row.get(label_column).is_some_and(|cell| key(cell.text) == corner);
+    grid.rows(header + 1).take(MOST_LABELS).find(is_own_row).is_some_and(|row| row.fields() == Some(fields + 1))
+}
+
+/// Where too few labels are shared to tell, an empty corner above a row of numbers still marks a matrix.
+fn frame_by_empty_corner(grid: &Grid) -> Option<Frame> {
+    let mut neighbours = grid.rows(0).zip(grid.rows(1)).take(TOP_ROWS - 1);
+    let (top, next) = neighbours
+        .find(|(top, next)| top.first().column == next.first().column + 1 && next.cells().skip(1).all(is_amount))?;
+    Some(Frame { header: top.index, label_column: next.first().column, shift: 0, headers: Vec::new() })
 }
 
 /// Where a table ends in n rows of n numbers. Three rows of three are a list, unless the diagonal is empty.
-fn bare_square(grid: &Grid) -> Option<usize> {
-    let all_numbers = |row: Row| row.cells().all(|cell| is_number(cell) || is_dash(cell.text));
-    let first_row =
-        (0..grid.len().min(TOP_ROWS)).find(|&index| grid.row(index).len() > 1 && all_numbers(grid.row(index)))?;
-    let n = grid.len() - first_row;
-    let square = grid
-        .rows(first_row)
-        .all(|row| row.fields.unwrap_or(row.len()) == n && row.cells().all(|cell| cell.column < n) && all_numbers(row));
-    let hollow = || {
-        grid.rows(first_row)
-            .enumerate()
-            .all(|(i, row)| row.get(i).is_none_or(|cell| cell.text == "0" || is_dash(cell.text)))
+fn bare_square(grid: &Grid) -> Option<Square> {
+    let first = grid.rows(0).take(TOP_ROWS).find(|row| row.len() > 1 && row.cells().all(is_amount))?;
+    let size = grid.len() - first.index;
+    let rows = || grid.rows(first.index);
+    let fits = |&left: &usize| {
+        let is_inside = |cell: Cell| (left..left + size).contains(&cell.column) && is_amount(cell);
+        // Away from the first column, empty cells could as well be a margin, so only a full square counts.
+        let width = |row: Row| row.fields().filter(|_| left == 0).unwrap_or(row.len());
+        rows().all(|row| width(row) == size && row.cells().all(is_inside))
     };
-    (square && (n != 3 || hollow())).then_some(first_row)
+    let left = [0, first.first().column].into_iter().find(fits)?;
+    let is_none = |cell: Cell| cell.text == "0" || !is_number(cell);
+    let is_hollow = || rows().zip(left..).all(|(row, diagonal)| row.get(diagonal).is_none_or(is_none));
+    (size != 3 || is_hollow()).then_some(Square { first_row: first.index, left })
+}
+
+/// A column that holds a matrix's row labels although trips stand to its left.
+pub(super) fn misplaced_labels(grid: &Grid) -> Option<usize> {
+    if has_header(grid) || !candidates(grid, &Wanted::new(&TableOptions::default())).is_empty() {
+        return None;
+    }
+    grid.rows(0).take(TOP_ROWS).find_map(|header| column_repeating(grid, header))
+}
+
+/// The column below `header` in which most of its names stand, once each.
+fn column_repeating(grid: &Grid, header: Row) -> Option<usize> {
+    let names: HashSet<String> = header.cells().filter(|&cell| !is_number(cell)).map(|cell| key(cell.text)).collect();
+    let is_named = |cell: &Cell| !is_dash(cell.text) && names.contains(&key(cell.text));
+    let below = || grid.rows(header.index + 1).take(MOST_LABELS);
+    let column = below().next()?.cells().find(is_named)?.column;
+    let mut seen = HashSet::new();
+    for cell in below().filter_map(|row| row.get(column)).filter(is_named) {
+        if !seen.insert(key(cell.text)) {
+            return None;
+        }
+    }
+    (seen.len() > 2 && 2 * seen.len() > names.len()).then_some(column)
 }

@@ -1,0 +1,118 @@
+//! The rows of a list that are read: not comments or repeated headers, and only those that the user's filters keep.
+
+use super::header::Header;
+use crate::input::names::key;
+use crate::input::table::grid::{Grid, Row};
+use crate::input::table::labels::is_error_value;
+use crate::input::table::numbers::is_number;
+use crate::input::table::options::{RowFilter, TableOptions};
+use crate::input::table::stations::Wanted;
+use crate::support::error::{Cause, Error, Result, bail};
+use crate::support::message::Setting;
+use crate::support::text::{count, quoted, some_of, suggestion};
+
+const WHERE: Setting = Setting("where");
+/// An error lists values from among this many of a column's.
+const MOST_VALUES: usize = 400;
+
+pub(in crate::input::table) struct Body<'a> {
+    grid: &'a Grid,
+    /// For each row of the grid, whether it is a record of the table, and whether the filters keep it too.
+    is_record: Vec<bool>,
+    is_kept: Vec<bool>,
+    pub filtered_columns: Vec<usize>,
+    pub remarks: Vec<String>,
+}
+
+impl<'a> Body<'a> {
+    pub fn new(grid: &'a Grid, header: &Header<'a>, options: &TableOptions) -> Result<Self> {
+        let wanted = Wanted::new(options);
+        let texts = |row: Row<'a>| row.cells().map(|cell| cell.text);
+        let looks_like_data = |row: &Row| row.len() == header.headings.len() && row.cells().any(is_number);
+        // Where nearly all rows start with a mark, it is part of a label such as #12.
+        let marked = grid.rows(header.start).filter(|row| row.is_comment()).count();
+        let has_comments = 10 * marked < 9 * (grid.len() - header.start);
+        let mut is_record = vec![false; grid.len()];
+        let (mut commented_out, mut first_commented_out) = (0, 0);
+        for row in grid.rows(header.start) {
+            if has_comments && row.is_comment() && !wanted.has(row.first().text) {
+                first_commented_out = if commented_out == 0 { row.number } else { first_commented_out };
+                commented_out += usize::from(looks_like_data(&row));
+            } else {
+                is_record[row.index] = !header.row.is_some_and(|header| texts(header).eq(texts(row)));
+            }
+        }
+        let mut remarks = Vec::new();
+        if commented_out > 0 {
+            let rows = count(commented_out, "row");
+            remarks.push(format!(
+                "left out {rows} with numbers after a comment mark, the first in row {first_commented_out}"
+            ));
+        }
+        let mut body = Self { grid, is_kept: is_record.clone(), is_record, filtered_columns: Vec::new(), remarks };
+        for filter in &options.filters {
+            body.apply(filter, header)?;
+        }
+        if !options.filters.is_empty() {
+            let kept = body.kept().count();
+            if kept == 0 {
+                bail!("no row passes every {WHERE} at once; for either of two values, write COLUMN=A,B");
+            }
+            body.remarks.push(format!("{WHERE} kept {kept} of {}", count(body.records().count(), "row")));
+        }
+        Ok(body)
+    }
+
+    /// The table's records, whatever the filters say.
+    pub fn records(&self) -> impl Iterator<Item = Row<'a>> + Clone {
+        self.grid.rows(0).filter(|row| self.is_record[row.index])
+    }
+
+    pub fn kept(&self) -> impl Iterator<Item = Row<'a>> + Clone {
+        self.grid.rows(0).filter(|row| self.keeps(*row))
+    }
+
+    pub fn keeps(&self, row: Row) -> bool {
+        self.is_kept[row.index]
+    }
+
+    fn apply(&mut self, filter: &RowFilter, header: &Header) -> Result<()> {
+        let column = header.column(&filter.column, "where")?;
+        let keys: Vec<String> = filter.values.iter().map(|value| key(value)).collect();
+        let mut is_found = vec![false; keys.len()];
+        for row in self.grid.rows(0).filter(|row| self.is_record[row.index]) {
+            let value = key(row.text(column));
+            let mut passes = false;
+            for (key, is_found) in keys.iter().zip(&mut is_found) {
+                *is_found |= *key == value;
+                passes |= *key == value;
+            }
+            if let Some(cell) = row.label(column).filter(|cell| !passes && is_error_value(cell.text)) {
+                return Err(
+                    cell.error(Cause::InvalidValue, format_args!(", so {WHERE} cannot tell whether to keep its row"))
+                );
+            }
+            self.is_kept[row.index] &= passes;
+        }
+        self.filtered_columns.push(column);
+        match is_found.iter().position(|is_found| !is_found) {
+            Some(missing) => Err(self.no_such_value(&filter.values[missing], column, header)),
+            None => Ok(()),
+        }
+    }
+
+    fn no_such_value(&self, value: &str, column: usize, header: &Header) -> Error {
+        let (mut seen, mut values) = (std::collections::HashSet::new(), Vec::new());
+        let different =
+            self.records().map(|row| row.text(column)).filter(|text| !text.is_empty() && seen.insert(*text));
+        values.extend(different.take(MOST_VALUES));
+        let message = format!(
+            "{WHERE}: no row has {} in {}{}. Its values include {}",
+            quoted(value),
+            header.shown(column),
+            suggestion(value, values.iter().copied()),
+            some_of(&values[..values.len().min(12)], 12)
+        );
+        Error::new(Cause::unknown(value, values), message)
+    }
+}

@@ -1,0 +1,14 @@
+//! Long lists: an origin, a destination and their trips on each row.
+//!
+//! `header.rs` finds the header, `headings.rs` says what its words mean, and `columns.rs` chooses the columns.
+//! `body.rs` picks the rows, `categories.rs` finds the totals among them, and `read.rs` hands the rest to the tally.
+
+mod body;
+mod categories;
+mod columns;
+mod header;
+mod headings;
+mod read;
+
+pub(super) use header::{TOP_ROWS, has_header};
+pub(super) use read::read;

@@ -1,0 +1,8 @@
+//! The matrix formats of transport models, whose stations are numbered zones: Visum's and SUMO's, and TNTP.
+
+mod format;
+mod tntp;
+mod visum;
+mod words;
+
+pub(super) use format::Format;

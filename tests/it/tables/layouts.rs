@@ -1,11 +1,11 @@
-//! Demand tables: each way of saving one reads as the clean file does, or is refused with the cause.
+//! Each way of laying out and saving a matrix or a list reads the same.
 
 use rust_xlsxwriter::Workbook;
 use stopbench::{Demand, Rng};
 
 use crate::sandbox::{Sandbox, assert_says};
 
-fn load(content: impl AsRef<[u8]>, stations: &str) -> stopbench::Result<Demand> {
+pub(super) fn load(content: impl AsRef<[u8]>, stations: &str) -> stopbench::Result<Demand> {
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, content).unwrap();
     Ok(Demand::load(&file, &stations.split_terminator(',').collect::<Vec<_>>())?.0)
@@ -148,7 +148,7 @@ fn workbooks_read_by_sheet_with_typed_numbers() {
     sandbox.refuses("eval book.xlsx --pattern 111 --sheet Weekdya", &["nearest is \"Weekday\""]);
     sandbox.write("cut.xlsx", &std::fs::read(sandbox.path("book.xlsx")).unwrap()[..900]);
     sandbox.refuses("eval cut.xlsx --pattern 111", &["cut.xlsx", "damaged"]);
-    assert_eq!(trips(include_bytes!("../cases/zones.xls"), "東京,名古屋,京都"), [10.0, 1200.0, 5.0]);
+    assert_eq!(trips(include_bytes!("../../cases/zones.xls"), "東京,名古屋,京都"), [10.0, 1200.0, 5.0]);
 }
 
 #[test]

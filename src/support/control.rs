@@ -102,6 +102,11 @@ impl Control {
     }
 }
 
+// The flag cannot be left half set by a panic, and the observer is only ever called. A `Search` holds a handle,
+// and must stay usable inside `catch_unwind`.
+impl std::panic::UnwindSafe for Control {}
+impl std::panic::RefUnwindSafe for Control {}
+
 impl std::fmt::Debug for Control {
     fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
         f.debug_struct("Control").field("cancelled", &self.is_cancelled()).finish_non_exhaustive()

@@ -75,9 +75,12 @@ fn files_of_format_1_open_whole() {
 
 #[test]
 fn the_manual_shows_the_real_examples() {
-    let manual = fs::read_to_string(repository("docs/heuristics.md")).unwrap();
-    for (example, start) in [("examples/first_improvement.rs", "use stopbench"), ("examples/busiest.py", "import json")]
-    {
+    let shown = [
+        ("docs/heuristics.md", "examples/first_improvement.rs", "use stopbench"),
+        ("docs/programs.md", "examples/busiest.py", "import json"),
+    ];
+    for (page, example, start) in shown {
+        let manual = fs::read_to_string(repository(page)).unwrap();
         let code = fs::read_to_string(repository(example)).unwrap();
         assert!(manual.contains(&code[code.find(start).unwrap()..]), "{example}");
     }

@@ -5,12 +5,18 @@ mod committed;
 mod conformance;
 #[cfg(unix)]
 mod external;
+mod gtfs;
 mod known_values;
+mod layout;
+mod library;
 mod own_heuristic;
 mod plan;
+mod released_api;
 mod report;
+mod rules;
 mod run;
 mod sandbox;
 #[cfg(unix)]
 mod store;
 mod tables;
+mod timetable;

@@ -101,7 +101,7 @@ pub(super) fn connections(setup: &Setup, timed: &Assessment) -> Table {
 }
 
 pub(super) fn stations(study: &TimetableStudy) -> Table {
-    let columns = ["trips", "trains before", "trains now", "minutes saved"];
+    let columns = ["trips", "trains before", "trains after", "minutes saved"];
     let mut table = Table::new(format!("Who gains and who loses against {}", baseline_name(study)))
         .text(["station"])
         .numbers(columns);

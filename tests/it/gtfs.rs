@@ -22,7 +22,8 @@ fn feed(trips: &[&str]) -> Sandbox {
         for (sequence, call) in words[3..].iter().enumerate() {
             let (stop, time) = call.trim_end_matches('!').split_once('@').unwrap_or((call, ""));
             let (arrival, departure) = time.split_once('/').unwrap_or((time, time));
-            let [arrival, departure] = [arrival, departure].map(|time| if time.is_empty() { String::new() } else { format!("{time}:00") });
+            let [arrival, departure] =
+                [arrival, departure].map(|time| if time.is_empty() { String::new() } else { format!("{time}:00") });
             let skips = u8::from(call.ends_with('!'));
             times.push(format!("{},{arrival},{departure},{stop},{},{skips},{skips}\n", words[0], 5 * sequence));
         }
@@ -30,7 +31,13 @@ fn feed(trips: &[&str]) -> Sandbox {
     // The reference does not ask for any order.
     times.reverse();
     sandbox.write("feed/trips.txt", listed);
-    sandbox.write("feed/stop_times.txt", format!("trip_id,arrival_time,departure_time,stop_id,stop_sequence,pickup_type,drop_off_type\n{}", times.concat()));
+    sandbox.write(
+        "feed/stop_times.txt",
+        format!(
+            "trip_id,arrival_time,departure_time,stop_id,stop_sequence,pickup_type,drop_off_type\n{}",
+            times.concat()
+        ),
+    );
     sandbox.write("feed/stops.txt", STOPS);
     sandbox.write("feed/routes.txt", "route_id,route_short_name,route_type\nr,Main,2\nq,Other,2\nbus,Coach,3\n");
     sandbox.write(
@@ -61,7 +68,10 @@ fn the_running_times_and_the_stop_loss_are_those_that_made_the_times() {
     let (file, today, remarks) = import(&feed(&[FAST, LOCAL]), IMPORT);
     assert_eq!((strings(&file["stations"]), today.as_str()), (vec!["A", "B", "C", "D", "E"], "11111,10101"));
     assert_eq!(file["line"]["run_times"].to_string(), "[240, 240, 240, 240]");
-    assert_eq!((file["passenger"]["stop_loss"].as_integer(), file["timetable"]["dwell"].as_integer()), (Some(3), Some(1)));
+    assert_eq!(
+        (file["passenger"]["stop_loss"].as_integer(), file["timetable"]["dwell"].as_integer()),
+        (Some(3), Some(1))
+    );
     assert_eq!(strings(&file["published"]["times"])[1], "07:30 07:40/07:41 07:51");
     assert_says(&remarks, &["fitted to 6 legs", "error of 0 s", "defaults", "placeholder"]);
     assert_says(&import(&feed(&[LOCAL]), IMPORT).2, &["a default, not fitted"]);
@@ -81,14 +91,23 @@ fn short_workings_join_by_when_they_would_have_left_and_others_are_named() {
     ];
     let sandbox = feed(&trips);
     let (file, today, remarks) = import(&sandbox, IMPORT);
-    assert_eq!((strings(&file["published"]["names"]), today.as_str()), (vec!["local", "long", "fast", "joins"], "11111,11010,10101,00111"));
+    assert_eq!(
+        (strings(&file["published"]["names"]), today.as_str()),
+        (vec!["local", "long", "fast", "joins"], "11111,11010,10101,00111")
+    );
     assert_says(&remarks, &["cut to the line", "Other (q): 1 trip", "Coach (bus), a bus: 1 trip"]);
     assert_eq!(import(&sandbox, &format!("{IMPORT} --routes main,q")).1, "11111,11010,10101,11000,00111");
 }
 
 #[test]
 fn calendars_exceptions_and_the_days_around_are_followed() {
-    let sandbox = feed(&[LOCAL, "owl r mon a@24:10 e@24:30", "added r extra a@0:20 c@0:30 e@0:41", "gone r s a@0:30 e@0:50", "next r wed a@0:05 b@0:11 e@0:26"]);
+    let sandbox = feed(&[
+        LOCAL,
+        "owl r mon a@24:10 e@24:30",
+        "added r extra a@0:20 c@0:30 e@0:41",
+        "gone r s a@0:30 e@0:50",
+        "next r wed a@0:05 b@0:11 e@0:26",
+    ]);
     sandbox.write("feed/trips.txt", sandbox.read("feed/trips.txt").replace("gone,r,s", "gone,r,holiday"));
     sandbox.write("feed/calendar.txt", sandbox.read("feed/calendar.txt") + "holiday,1,1,1,1,1,1,1,20310101,20310630\n");
     sandbox.write("feed/calendar_dates.txt", "service_id,date,exception_type\nextra,20310304,1\nholiday,20310304,2\n");
@@ -96,16 +115,25 @@ fn calendars_exceptions_and_the_days_around_are_followed() {
     assert_eq!(strings(&file["published"]["times"]), ["00:10 00:30", "00:20 00:30 00:41"]);
     let (file, ..) = import(&sandbox, &format!("{} --cycle 40", IMPORT.replace("07:00", "23:45")));
     assert_eq!(strings(&file["published"]["times"]), ["24:05 24:11 24:26"]);
-    sandbox.refuses(&IMPORT.replace("2031-03-04", "2032-03-04"), &["no train runs", "from 2031-01-01 to 2031-06-30", "--date"]);
+    sandbox.refuses(
+        &IMPORT.replace("2031-03-04", "2032-03-04"),
+        &["no train runs", "from 2031-01-01 to 2031-06-30", "--date"],
+    );
     sandbox.refuses(&IMPORT.replace("07:00", "05:00"), &["no train starts", "00:20 and 07:00"]);
 }
 
 #[test]
 fn frequencies_repeat_a_trip_and_untimed_stops_are_interpolated() {
     let sandbox = feed(&["often r s z@0:00 a@0:05 b c d@0:20 e@0:25"]);
-    sandbox.write("feed/frequencies.txt", "trip_id,start_time,end_time,headway_secs\noften,06:00:00,07:20:00,1200\noften,07:20:00,07:50:00,1800\n");
+    sandbox.write(
+        "feed/frequencies.txt",
+        "trip_id,start_time,end_time,headway_secs\noften,06:00:00,07:20:00,1200\noften,07:20:00,07:50:00,1800\n",
+    );
     let (file, _, remarks) = import(&sandbox, IMPORT);
-    assert_eq!(strings(&file["published"]["times"]), ["07:05 07:10 07:15 07:20 07:25", "07:25 07:30 07:35 07:40 07:45"]);
+    assert_eq!(
+        strings(&file["published"]["times"]),
+        ["07:05 07:10 07:15 07:20 07:25", "07:25 07:30 07:35 07:40 07:45"]
+    );
     assert_says(&remarks, &["interpolated"]);
     sandbox.write("feed/frequencies.txt", "trip_id,start_time,end_time,headway_secs\noften,06:00:00,09:00:00,1\n");
     sandbox.refuses(IMPORT, &["3600 trains", "--cycle"]);
@@ -113,13 +141,22 @@ fn frequencies_repeat_a_trip_and_untimed_stops_are_interpolated() {
 
 #[test]
 fn a_flaw_stops_the_import_only_in_one_of_the_cycles_trains() {
-    let elsewhere = ["lost q s nowhere@7:00 x@7:10", "typo q s x@7:xx z@6:00", "late r s a@12:00 c@11:00 e@12:20", "blank r s a c e"];
+    let elsewhere = [
+        "lost q s nowhere@7:00 x@7:10",
+        "typo q s x@7:xx z@6:00",
+        "late r s a@12:00 c@11:00 e@12:20",
+        "blank r s a c e",
+    ];
     let sandbox = feed(&[&[LOCAL, FAST], &elsewhere[..]].concat());
-    sandbox.write("feed/stop_times.txt", sandbox.read("feed/stop_times.txt").replace("typo,6", "typo,\"6") + "unlisted,1:00:00,1:00:00,a,1\n");
+    sandbox.write(
+        "feed/stop_times.txt",
+        sandbox.read("feed/stop_times.txt").replace("typo,6", "typo,\"6") + "unlisted,1:00:00,1:00:00,a,1\n",
+    );
     let (_, today, remarks) = import(&sandbox, IMPORT);
     assert_eq!(today, "11111,10101");
     assert_says(&remarks, &["2 trips with a flaw", "go backwards"]);
-    feed(&[LOCAL, "fast r s a@7:30 c@7:4x e@7:51"]).refuses(IMPORT, &["stop_times.txt", "row 3", "trip fast", "HH:MM:SS"]);
+    feed(&[LOCAL, "fast r s a@7:30 c@7:4x e@7:51"])
+        .refuses(IMPORT, &["stop_times.txt", "row 3", "trip fast", "HH:MM:SS"]);
 }
 
 #[test]
@@ -137,7 +174,8 @@ fn coordinates_settle_an_open_order_and_two_branches_are_a_question() {
 
 #[test]
 fn a_station_that_only_a_short_working_serves_is_on_the_line() {
-    let (_, today, remarks) = import(&feed(&[FAST, "short r s a@7:00 b@7:06 c@7:13 d@7:20", "off r s a@7:10 c@7:20 x@7:30"]), IMPORT);
+    let (_, today, remarks) =
+        import(&feed(&[FAST, "short r s a@7:00 b@7:06 c@7:13 d@7:20", "off r s a@7:10 c@7:20 x@7:30"]), IMPORT);
     assert_eq!(today, "11110,10100,10101");
     assert_says(&remarks, &["only short workings stop at D"]);
 }
@@ -150,13 +188,22 @@ fn a_feed_reads_the_same_however_it_is_packed_and_padded() {
         &|text| format!("\u{feff}{}", text.replace('\n', "\r\n")),
         &|text| text.replace(',', " , ").replace('\n', " \n\n"),
         &|text| text.lines().map(|line| format!("\"{}\"\r", line.replace(',', "\", \""))).collect(),
-        &|text| text.lines().zip(0..).map(|(line, row)| format!("{},{line}\n", if row == 0 { "extra" } else { "\"a, \"\"b\"\"\"" })).collect(),
+        &|text| {
+            text.lines()
+                .zip(0..)
+                .map(|(line, row)| format!("{},{line}\n", if row == 0 { "extra" } else { "\"a, \"\"b\"\"\"" }))
+                .collect()
+        },
     ];
     for habit in habits {
         let mut zip = zip::ZipWriter::new(std::fs::File::create(sandbox.path("feed.zip")).unwrap());
         for file in std::fs::read_dir(sandbox.path("feed")).unwrap().map(Result::unwrap) {
             for folder in ["export/", "__MACOSX/export/"] {
-                zip.start_file(format!("{folder}{}", file.file_name().display()), zip::write::SimpleFileOptions::default()).unwrap();
+                zip.start_file(
+                    format!("{folder}{}", file.file_name().display()),
+                    zip::write::SimpleFileOptions::default(),
+                )
+                .unwrap();
                 zip.write_all(habit(std::fs::read_to_string(file.path()).unwrap()).as_bytes()).unwrap();
             }
         }
@@ -202,11 +249,18 @@ fn the_example_goes_from_feed_and_counts_to_a_feed_that_gives_the_same_trains_an
     }
     expected.sort();
     let (file, today, _) = import(&sandbox, &format!("import timetable/gtfs.zip {request}"));
-    let both = |call: &str| <[&str; 2]>::from(call.split_once('/').unwrap_or((call, call))).map(|time| time.trim_end_matches(":00").to_owned());
-    let again: Vec<Vec<String>> = strings(&file["published"]["times"]).iter().map(|times| times.split(' ').flat_map(both).collect()).collect();
+    let both = |call: &str| {
+        <[&str; 2]>::from(call.split_once('/').unwrap_or((call, call)))
+            .map(|time| time.trim_end_matches(":00").to_owned())
+    };
+    let again: Vec<Vec<String>> =
+        strings(&file["published"]["times"]).iter().map(|times| times.split(' ').flat_map(both).collect()).collect();
     assert_eq!(again, expected);
 
-    let (_, back, _) = import(&sandbox, &format!("import timetable/gtfs.zip {}", request.replace("Harbour --to Summit", "Summit --to Harbour")));
+    let (_, back, _) = import(
+        &sandbox,
+        &format!("import timetable/gtfs.zip {}", request.replace("Harbour --to Summit", "Summit --to Harbour")),
+    );
     let sorted = |pattern: String| std::collections::BTreeSet::from_iter(pattern.split(',').map(str::to_owned));
     assert_eq!(sorted(back.chars().rev().collect()), sorted(today));
 }

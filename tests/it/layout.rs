@@ -14,8 +14,20 @@ fn sources() -> Vec<(PathBuf, String)> {
         let is_test = path.iter().any(|part| part.to_str().unwrap().starts_with("test"));
         if path.extension().is_some_and(|ending| ending == "rs") && !is_test {
             let text = std::fs::read_to_string(entry.path()).unwrap().replace("\r\n", "\n");
-            let code = text.split("#[cfg(test)]\nmod tests {").next().unwrap().split("#[cfg(test)]\npub(crate) mod").next().unwrap();
-            sources.push((path, code.lines().filter(|line| !line.trim_start().starts_with("//")).map(|line| format!("{line}\n")).collect()));
+            let code = text
+                .split("#[cfg(test)]\nmod tests {")
+                .next()
+                .unwrap()
+                .split("#[cfg(test)]\npub(crate) mod")
+                .next()
+                .unwrap();
+            sources.push((
+                path,
+                code.lines()
+                    .filter(|line| !line.trim_start().starts_with("//"))
+                    .map(|line| format!("{line}\n"))
+                    .collect(),
+            ));
         }
     }
     sources
@@ -27,7 +39,9 @@ fn imports(path: &Path, code: &str) -> BTreeSet<PathBuf> {
     let above = if path.ends_with("mod.rs") { folder.parent().unwrap_or(folder) } else { folder };
     let mut found = BTreeSet::new();
     for (prefix, base) in [("crate::", Path::new("")), ("super::", above)] {
-        for (at, _) in code.match_indices(prefix).filter(|(at, _)| !code[..*at].ends_with("(in ") && !code[..*at].ends_with("::")) {
+        for (at, _) in
+            code.match_indices(prefix).filter(|(at, _)| !code[..*at].ends_with("(in ") && !code[..*at].ends_with("::"))
+        {
             let rest = &code[at + prefix.len()..];
             let (stem, after) = rest.split_at(rest.find(|c: char| !(c.is_alphanumeric() || "_:".contains(c))).unwrap());
             let members = after.strip_prefix('{').map_or("", |group| group.split('}').next().unwrap());
@@ -59,7 +73,9 @@ fn each_folder_uses_only_those_above_it() {
     let library = std::fs::read_to_string(repository("src/lib.rs")).unwrap();
     let order: Vec<&str> = library.lines().filter_map(|line| line.strip_prefix("mod ")?.strip_suffix(';')).collect();
     let rank = |path: &Path| order.iter().position(|folder| path.starts_with(folder)).unwrap_or(usize::MAX);
-    for (path, code) in sources().into_iter().filter(|(path, _)| !["lib.rs", "main.rs"].map(Path::new).contains(&path.as_path())) {
+    for (path, code) in
+        sources().into_iter().filter(|(path, _)| !["lib.rs", "main.rs"].map(Path::new).contains(&path.as_path()))
+    {
         assert!(rank(&path) < usize::MAX, "{path:?} is loose at the top of src");
         for imported in imports(&path, &code) {
             assert!(rank(&imported) <= rank(&path), "{path:?} uses {imported:?}");
@@ -93,7 +109,18 @@ fn only_the_command_line_has_progress_bars_signals_and_hooks() {
 
 #[test]
 fn the_objectives_are_told_apart_in_one_place_and_once_for_the_bounds() {
-    let branches = |code: &str| code.lines().any(|line| line.contains("::StopCount") && (line.contains("=>") || line.contains("==") || line.contains("!=")) && !line.contains("None =>"));
+    let branches = |code: &str| {
+        code.lines().any(|line| {
+            line.contains("::StopCount")
+                && (line.contains("=>") || line.contains("==") || line.contains("!="))
+                && !line.contains("None =>")
+        })
+    };
     let files: Vec<PathBuf> = sources().into_iter().filter(|(_, code)| branches(code)).map(|(path, _)| path).collect();
-    assert!(files.len() == 2 && files.contains(&"cost/objective.rs".into()) && files.iter().any(|path| path.starts_with("exact")), "{files:?}");
+    assert!(
+        files.len() == 2
+            && files.contains(&"cost/objective.rs".into())
+            && files.iter().any(|path| path.starts_with("exact")),
+        "{files:?}"
+    );
 }

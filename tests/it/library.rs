@@ -2,7 +2,9 @@
 
 use std::sync::{Arc, Mutex};
 
-use stopbench::{Cause, Control, Demand, Error, Family, Instance, Planner, Progress, Registry, Rule, Scenario, Solver, TableOptions};
+use stopbench::{
+    Cause, Control, Demand, Error, Family, Instance, Planner, Progress, Registry, Rule, Scenario, Solver, TableOptions,
+};
 
 use crate::sandbox::Sandbox;
 
@@ -46,7 +48,9 @@ fn an_error_carries_its_cause_place_and_settings_and_names_no_flag() {
     assert_eq!(error.path(), Some(sandbox.path("bad.csv").as_path()));
 
     let mut scenario = Scenario::read(sandbox.path("five.csv"), &TableOptions::default()).unwrap();
-    assert!(matches!(scenario.station("Cc").unwrap_err().cause(), Cause::UnknownName { nearest: Some(name), .. } if name == "C"));
+    assert!(
+        matches!(scenario.station("Cc").unwrap_err().cause(), Cause::UnknownName { nearest: Some(name), .. } if name == "C")
+    );
     let error = scenario.instance().unwrap_err();
     assert_eq!((error.cause(), error.message().settings()), (Cause::Missing, vec!["trains"]));
     scenario.set_trains(2).unwrap();

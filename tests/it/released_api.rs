@@ -132,9 +132,24 @@ fn every_type_keeps_its_traits() {
     fn error<T: std::error::Error + Send + Sync + UnwindSafe + 'static>() {}
     let _ = [value::<Demand>, value::<Instance>, value::<Model>, value::<Passenger>, value::<Pattern>, value::<Stops>];
     let _ = [value::<Solution>, value::<Summary>, value::<Family>, error::<Error>, stored::<Pattern>, ordered::<Stops>];
-    let _ = [shared::<Registry>, shared::<Solver>, shared::<Suite>, shared::<Experiment>, shared::<Results>, shared::<Search>];
+    let _ = [
+        shared::<Registry>,
+        shared::<Solver>,
+        shared::<Suite>,
+        shared::<Experiment>,
+        shared::<Results>,
+        shared::<Search>,
+    ];
     let _ = [clone::<Registry>, clone::<Solver>, clone::<Suite>, clone::<Rng>, clone::<Parameter>, shared::<Rng>];
-    let _ = [debug::<Suite>, debug::<Rng>, debug::<Parameter>, key::<Pattern>, key::<Stops>, small::<Stops>, small::<Family>];
+    let _ = [
+        debug::<Suite>,
+        debug::<Rng>,
+        debug::<Parameter>,
+        key::<Pattern>,
+        key::<Stops>,
+        small::<Stops>,
+        small::<Family>,
+    ];
     let _ = [default::<Registry>, default::<Model>, default::<Stops>, default::<Summary>];
     let _ = [shown::<Pattern>, shown::<Results>, parsed::<Pattern>, parsed::<Family>];
     // A search could be caught with a panic, and still can.
@@ -219,7 +234,8 @@ fn every_command_keeps_its_flags() {
     const TABLE: &str = "--trains --ends --stations --sheet --columns --decimal --encoding";
     const MODEL: &str = "--gamma --cycle --stop-loss --overtake-loss --threads";
     const METHOD: &str = "--method --seed --time-limit --effort";
-    let run = "--suite --heuristics --external --depends-on --repeats --seed --time-limit --effort --shard --rerun --out";
+    let run =
+        "--suite --heuristics --external --depends-on --repeats --seed --time-limit --effort --shard --rerun --out";
     let commands: [(&str, &[&str]); 10] = [
         ("run", &[run, MODEL]),
         ("solve", &["--json", TABLE, MODEL, METHOD]),

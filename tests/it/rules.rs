@@ -2,7 +2,10 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
-use stopbench::{Cause, Control, Family, Heuristic, Instance, Model, Passenger, Pattern, Registry, Rng, Rule, Search, Solver, Stops, Suite};
+use stopbench::{
+    Cause, Control, Family, Heuristic, Instance, Model, Passenger, Pattern, Registry, Rng, Rule, Search, Solver, Stops,
+    Suite,
+};
 
 use crate::sandbox::{Sandbox, assert_says, number};
 
@@ -18,12 +21,17 @@ fn stopping(trains: &[String], stations: &[usize]) -> usize {
 fn each_flag_binds_each_method_that_keeps_rules() {
     let sandbox = Sandbox::new();
     for method in ["best", "station-priority", "enumeration", "exact", "greedy", "annealing"] {
-        let solve = |flags: &str| trains(&sandbox.json(&format!("solve five.csv --trains 3 --method {method} {flags}")));
+        let solve =
+            |flags: &str| trains(&sandbox.json(&format!("solve five.csv --trains 3 --method {method} {flags}")));
         assert_eq!(stopping(&solve("--must-stop b,D"), &[1, 3]), 3, "{method}");
         assert!(stopping(&solve("--min-trains D=2"), &[3]) >= 2, "{method}");
         assert!(stopping(&solve("--min-direct D:B=2 --gamma 0.5"), &[1, 3]) >= 2, "{method}");
         let own = solve("--train-stops 1:D --train-passes 3:C");
-        assert_eq!((stopping(&own[..1], &[3]), stopping(&own[2..], &[2]), own[1].as_str()), (1, 0, "11111"), "{method}");
+        assert_eq!(
+            (stopping(&own[..1], &[3]), stopping(&own[2..], &[2]), own[1].as_str()),
+            (1, 0, "11111"),
+            "{method}"
+        );
     }
 }
 
@@ -44,7 +52,10 @@ fn the_instance_file_has_a_key_for_each_flag() {
     let rules = "must_stop = ['B']\nmin_trains = { D = 2 }\nmin_direct = [['C', 'D', 2]]\ntrain_passes = [[1, 'C']]\nno_all_stop = true";
     sandbox.instance("ruled.toml", &format!("trains = 3\n[rules]\n{rules}"));
     let flags = "--must-stop B --min-trains D=2 --min-direct C:D=2 --train-passes 1:C --no-all-stop";
-    assert_eq!(sandbox.json("solve ruled.toml --method exact"), sandbox.json(&format!("solve five.csv --trains 3 --method exact {flags}")));
+    assert_eq!(
+        sandbox.json("solve ruled.toml --method exact"),
+        sandbox.json(&format!("solve five.csv --trains 3 --method exact {flags}"))
+    );
     sandbox.instance("kept.toml", "trains = 3\ntoday = ['10011', '10101', '11111']\n[rules]\nkeep_today = [1]");
     assert_eq!(trains(&sandbox.json("solve kept.toml"))[0], "10011");
 }
@@ -54,7 +65,10 @@ fn contradictory_rules_are_named() {
     let sandbox = Sandbox::new();
     let faults: [(&str, &[&str]); 11] = [
         ("--min-trains B=4", &["at least 4 trains must stop at B (--min-trains)", "only 3 trains run there"]),
-        ("--must-stop B --train-passes 2:B", &["every train must stop at B (--must-stop)", "train 2 must pass B (--train-passes)"]),
+        (
+            "--must-stop B --train-passes 2:B",
+            &["every train must stop at B (--must-stop)", "train 2 must pass B (--train-passes)"],
+        ),
         ("--min-direct B:D=3 --train-passes 1:D", &["--min-direct", "train 1 must pass D"]),
         ("--train-passes 1:B,2:B,3:C", &["train 3 must pass C", "stop everywhere", "--no-all-stop"]),
         ("--no-all-stop --train-passes 1:B,2:B,3:B", &["trips between A and B", "train 2 must pass B"]),
@@ -77,8 +91,10 @@ fn contradictory_rules_are_named() {
 fn a_method_that_cannot_keep_a_rule_refuses_it_by_name() {
     let sandbox = Sandbox::new();
     for method in ["train-priority", "link-addition", "link-removal"] {
-        sandbox.refuses(&format!("solve five.csv --trains 3 --method {method} --must-stop B"), &[method, "--must-stop"]);
-        sandbox.refuses(&format!("plan five.csv --trains 3 --method {method} --no-all-stop"), &[method, "--no-all-stop"]);
+        sandbox
+            .refuses(&format!("solve five.csv --trains 3 --method {method} --must-stop B"), &[method, "--must-stop"]);
+        sandbox
+            .refuses(&format!("plan five.csv --trains 3 --method {method} --no-all-stop"), &[method, "--no-all-stop"]);
     }
     sandbox.refuses("plan five.csv --trains 3 --method exact --max-loss 1", &["--max-loss"]);
 }
@@ -87,7 +103,10 @@ fn a_method_that_cannot_keep_a_rule_refuses_it_by_name() {
 fn eval_names_the_rules_that_a_pattern_breaks() {
     let sandbox = Sandbox::new();
     let eval = "eval five.csv --pattern 10001,10101,11111";
-    sandbox.refuses(&format!("{eval} --must-stop C --min-trains B=2,C=2"), &["every train must stop at C", "2 trains must stop at B"]);
+    sandbox.refuses(
+        &format!("{eval} --must-stop C --min-trains B=2,C=2"),
+        &["every train must stop at C", "2 trains must stop at B"],
+    );
     assert_eq!(sandbox.json(&format!("{eval} --min-direct A:C=2"))["z"], 80.0);
 }
 
@@ -107,7 +126,11 @@ fn plan_says_what_the_rules_cost() {
 fn under_a_most_loss_the_plan_is_the_best_pattern_that_keeps_it() {
     let sandbox = Sandbox::new();
     let worst_loss = |folder: &str| {
-        sandbox.rows(&format!("{folder}/stations.csv")).iter().map(|row| -number(row, "minutes_saved")).fold(0.0, f64::max)
+        sandbox
+            .rows(&format!("{folder}/stations.csv"))
+            .iter()
+            .map(|row| -number(row, "minutes_saved"))
+            .fold(0.0, f64::max)
     };
     let plan = "plan five.csv --today 11011,10111,11111 --gamma 0.5";
     sandbox.ok(&format!("{plan} --out free"));
@@ -124,11 +147,17 @@ fn under_a_most_loss_the_plan_is_the_best_pattern_that_keeps_it() {
         stopbench::score(&own, &model, pattern).unwrap() / matrix.concat().iter().sum::<f64>()
     };
     let today: Pattern = "11011,10111,11111".parse().unwrap();
-    let patterns = (0..64).map(|bits| format!("1{:03b}1,1{:03b}1,11111", bits / 8, bits % 8).parse::<Pattern>().unwrap());
-    let allowed = patterns.filter(|pattern| (0..5).all(|station| mean_trip(station, pattern) <= mean_trip(station, &today) + 1.0));
-    let least = allowed.map(|pattern| stopbench::score(&demand, &model, &pattern).unwrap()).fold(f64::INFINITY, f64::min);
+    let patterns =
+        (0..64).map(|bits| format!("1{:03b}1,1{:03b}1,11111", bits / 8, bits % 8).parse::<Pattern>().unwrap());
+    let allowed = patterns
+        .filter(|pattern| (0..5).all(|station| mean_trip(station, pattern) <= mean_trip(station, &today) + 1.0));
+    let least =
+        allowed.map(|pattern| stopbench::score(&demand, &model, &pattern).unwrap()).fold(f64::INFINITY, f64::min);
     assert!((number(&sandbox.rows("plan/plan.csv")[0], "z") - least).abs() < 1e-9);
-    sandbox.refuses("plan five.csv --today 10001,10101,11111 --gamma 0 --must-stop B,C,D --max-loss 0", &["--max-loss", "loses"]);
+    sandbox.refuses(
+        "plan five.csv --today 10001,10101,11111 --gamma 0 --must-stop B,C,D --max-loss 0",
+        &["--max-loss", "loses"],
+    );
 }
 
 struct NonStop;

@@ -35,7 +35,10 @@ fn what_timetable_writes_eval_reads_back() {
     for key in ["z", "pattern", "stations", "run_times", "timetable"] {
         assert_eq!(made[key], read[key], "{key}");
     }
-    assert_eq!(made["timetable"][0][0], serde_json::json!({"station": "A", "stop": true, "arrival": 0, "departure": 0}));
+    assert_eq!(
+        made["timetable"][0][0],
+        serde_json::json!({"station": "A", "stop": true, "arrival": 0, "departure": 0})
+    );
     assert!(z(&made) < made["z_baseline"].as_f64().unwrap());
     assert!(!sandbox.path("timetable/gtfs.zip").exists());
 }
@@ -56,7 +59,10 @@ fn trips_may_rely_on_a_change_unless_changes_are_forbidden() {
     let command = "timetable five.csv --ends A:C,C:E --no-all-stop --effort 0.1";
     assert_says(&sandbox.ok(command), &["busiest connections"]);
     sandbox.refuses(&format!("{command} --no-changes"), &["between A and D"]);
-    sandbox.refuses("timetable five.csv --pattern 10101,11011 --effort 0.1", &["no timetable can exist", "between B and C"]);
+    sandbox.refuses(
+        "timetable five.csv --pattern 10101,11011 --effort 0.1",
+        &["no timetable can exist", "between B and C"],
+    );
 }
 
 #[test]
@@ -69,8 +75,14 @@ fn the_threads_change_nothing() {
 #[test]
 fn where_there_is_no_timetable_it_says_whether_none_can_exist_and_what_to_relax() {
     let sandbox = Sandbox::new();
-    sandbox.refuses("timetable five.csv --trains 6 --cycle 10", &["no timetable can exist", "between A and B", "--headway"]);
-    sandbox.refuses("timetable five.csv --trains 4 --cycle 10 --tracks 1 --must-stop C", &["no timetable can exist", "at C", "--tracks"]);
+    sandbox.refuses(
+        "timetable five.csv --trains 6 --cycle 10",
+        &["no timetable can exist", "between A and B", "--headway"],
+    );
+    sandbox.refuses(
+        "timetable five.csv --trains 4 --cycle 10 --tracks 1 --must-stop C",
+        &["no timetable can exist", "at C", "--tracks"],
+    );
     // Two trains half a cycle apart leave no time for just one of them to stand.
     let tight = "timetable five.csv --pattern 11111,10001 --cycle 4 --dwell 4 --effort 0.1";
     sandbox.refuses(tight, &["no timetable was found, though one may exist", "--headway"]);
@@ -108,11 +120,19 @@ fn eval_names_each_conflict_by_train_station_and_time() {
         ("00:13:30,00:14:30", "00:13:30,00:14:00", "", &["B, 00:13:30: train 1 stands for 30 s"]),
         ("00:13:30,00:14:30", "00:12:00,00:14:30", "", &["A, 00:00:00: train 1 reaches B in 720 s, but needs 810 s"]),
         ("00:28:00,00:33:00", "00:28:00,00:32:00", "", &["C, 00:32:00: train 1 leaves 60 s apart from train 2"]),
-        ("00:28:00,00:33:00", "00:28:00,00:29:00", "", &["C, 00:29:00: train 1 and train 2 change their order on the way to D"]),
+        (
+            "00:28:00,00:33:00",
+            "00:28:00,00:29:00",
+            "",
+            &["C, 00:29:00: train 1 and train 2 change their order on the way to D"],
+        ),
     ];
     for (from, to, flags, says) in edits {
         sandbox.write("times.csv", if from.is_empty() { file.clone() } else { file.replace(from, to) });
-        sandbox.refuses(&format!("eval five.csv --timetable times.csv {flags}"), &[&["times.csv", "cannot run"], says].concat());
+        sandbox.refuses(
+            &format!("eval five.csv --timetable times.csv {flags}"),
+            &[&["times.csv", "cannot run"], says].concat(),
+        );
     }
 }
 
@@ -131,7 +151,10 @@ fn a_timetable_reads_the_same_however_a_spreadsheet_saved_it() {
     };
     let variants = [
         format!("\u{feff}{}", file.replace(',', ";").replace('\n', "\r\n")),
-        format!("My edits\n\n{}\nChecked on Monday\n", file.replace(',', "\t").replace("yes", "TRUE").replace(",no,", ",FALSE,")),
+        format!(
+            "My edits\n\n{}\nChecked on Monday\n",
+            file.replace(',', "\t").replace("yes", "TRUE").replace(",no,", ",FALSE,")
+        ),
         sorted_by_station(lines[1..].to_vec()),
         with_times(&|time| time[1..].to_owned()),
         with_times(&|time| format!("{}{} AM", if time.starts_with("00") { "12" } else { "1" }, &time[2..])),

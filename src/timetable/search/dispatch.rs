@@ -49,10 +49,9 @@ impl Schedule {
         queue.clear();
         let leaving = if station > 0 { self.at(station - 1) } else { &[] };
         for before in leaving.iter().filter(|visit| !visit.ends) {
-            let stops = draft.stops[usize::from(before.train)];
-            let arrival = before.departure + task.least_run(station - 1, stops);
-            let ends = stops.0 >> station == 1;
-            queue.push(Visit { arrival, departure: 0, stops: stops.contains(station), starts: false, ends, ..*before });
+            let wish = draft.wish(before.train.into(), station);
+            let (arrival, ends) = (before.departure + wish.least_run, usize::from(wish.last) == station);
+            queue.push(Visit { arrival, departure: 0, stops: wish.stops, starts: false, ends, ..*before });
         }
         for &train in &task.starting[station] {
             let wanted = draft.departures[train];

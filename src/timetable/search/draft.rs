@@ -13,8 +13,12 @@ pub(super) struct Wish {
     /// Its least time to arrive here from its first station, and its least dwell here.
     pub least_arrival: i32,
     pub least_dwell: i32,
+    /// Its least time from the station before.
+    pub least_run: i32,
     /// The next station at which it could be overtaken, or else its last.
     pub next_loop: u8,
+    /// Its last station.
+    pub last: u8,
     pub stops: bool,
 }
 
@@ -62,11 +66,12 @@ impl Draft {
                 *wish = Wish::default();
             }
             wish.stops = stops.contains(station);
+            wish.last = last as u8;
+            wish.least_run = if station > first { task.least_run(station - 1, stops) } else { 0 };
+            time += wish.least_run;
             wish.least_arrival = time;
             wish.least_dwell = if stands { task.least_dwell(station) } else { 0 };
-            if station < last {
-                time += wish.least_dwell + task.least_run(station, stops);
-            }
+            time += wish.least_dwell;
         }
         let mut next_loop = last;
         for station in (first..=last).rev() {

@@ -32,15 +32,18 @@ const TIMING_MOVES: [(Move, usize); 6] = [
     (Move::Shift, 10),
     (Move::ShiftSeveral, 4),
     (Move::SwapDepartures, 1),
-    (Move::Dwell, 8),
+    (Move::Dwell, 10),
     (Move::MoveDwell, 2),
-    (Move::Patience, 5),
+    (Move::Patience, 2),
 ];
-const STOP_MOVES: [(Move, usize); 3] = [(Move::AddOrDropStop, 4), (Move::MoveStop, 3), (Move::SwapStops, 5)];
+const STOP_MOVES: [(Move, usize); 3] = [(Move::AddOrDropStop, 4), (Move::MoveStop, 3), (Move::SwapStops, 4)];
 /// Where the stops are free, this many moves in ten change them.
-const STOP_MOVES_IN_TEN: usize = 6;
+const STOP_MOVES_IN_TEN: usize = 7;
 /// A stop moves by up to this many stations, and a swapped stretch has up to this many.
 const REACH: usize = 4;
+/// While times may move by over 2^8 seconds, they move by at least 2^3. Less would be lost in the heat.
+const COARSE_REACH: usize = 8;
+const LEAST_COARSE_SCALE: usize = 3;
 
 /// What a move changed.
 #[derive(Clone, Copy, Default)]
@@ -51,6 +54,8 @@ pub(super) struct Change {
     pub stations: Stops,
     /// The stations that lost a stop.
     pub dropped: Stops,
+    /// Whether it takes a wish back, and so is worth making even if it changes no time.
+    pub is_tidying: bool,
 }
 
 pub(super) struct Mover<'a> {
@@ -95,7 +100,8 @@ impl Mover<'_> {
     }
 
     fn seconds(&self, draws: &mut Draws) -> i32 {
-        let scale = 1 << draws.below(self.reach);
+        let least = if self.reach > COARSE_REACH { LEAST_COARSE_SCALE } else { 0 };
+        let scale = 1 << (least + draws.below(self.reach - least));
         (scale + draws.below(scale)) as i32 * draws.pick(&[-1, 1])
     }
 
@@ -155,6 +161,7 @@ impl Mover<'_> {
         let most = if draws.below(8) == 0 { usual.max(self.task.cycle) } else { usual };
         let patience = &mut self.draft.wish_mut(train, station).patience;
         let is_reset = *patience != 0 && draws.below(2) == 0;
+        self.change.is_tidying = is_reset;
         *patience = if is_reset { 0 } else { draws.below(2 * most as usize + 1) as i32 - most };
         self.touch(train, station);
     }

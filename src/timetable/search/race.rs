@@ -29,12 +29,14 @@ struct Round {
     shifts_a_cycle: i32,
 }
 
+/// Tuned on generated lines. The first round must be hot enough for trains to change places, and the last one only
+/// settles the seconds. Cooler middle rounds ended about half a percent worse.
 const ROUNDS: [Round; 5] = [
-    Round { survivors: usize::MAX, runs: 32, share: 0.3, hot: 1e-2, cold: 5e-4, shifts_a_cycle: 1 },
-    Round { survivors: 8, runs: 16, share: 0.25, hot: 3e-3, cold: 2e-4, shifts_a_cycle: 1 },
-    Round { survivors: 4, runs: 8, share: 0.2, hot: 2e-3, cold: 1e-4, shifts_a_cycle: 1 },
-    Round { survivors: 2, runs: 4, share: 0.17, hot: 1e-3, cold: 2e-5, shifts_a_cycle: 2 },
-    Round { survivors: 2, runs: 2, share: 0.08, hot: 5e-5, cold: 1e-8, shifts_a_cycle: 16 },
+    Round { survivors: usize::MAX, runs: 16, share: 0.3, hot: 8e-3, cold: 1e-3, shifts_a_cycle: 1 },
+    Round { survivors: 6, runs: 8, share: 0.25, hot: 4e-3, cold: 7e-4, shifts_a_cycle: 1 },
+    Round { survivors: 3, runs: 4, share: 0.25, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1 },
+    Round { survivors: 2, runs: 2, share: 0.14, hot: 1.5e-3, cold: 1e-4, shifts_a_cycle: 1 },
+    Round { survivors: 2, runs: 2, share: 0.06, hot: 5e-5, cold: 1e-8, shifts_a_cycle: 16 },
 ];
 
 /// The best that a race found.

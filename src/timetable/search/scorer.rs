@@ -8,6 +8,8 @@
 //! change keeps its cost.
 #![allow(clippy::needless_range_loop, reason = "fixed-length index loops are what vectorises")]
 
+use std::ops::Range;
+
 use super::dispatch::Schedule;
 use super::task::Task;
 use crate::problem::{MAX_TRAINS, pair_index};
@@ -24,79 +26,98 @@ type Lanes = [f32; LANES];
 /// A train that stops at a station.
 #[derive(Clone, Copy, Default)]
 struct Stop {
-    train: usize,
     /// On the train's own clock.
     arrival: f32,
     departure: f32,
     /// The seconds until the next departure, and the share of the cycle since the one before.
     gap_after: f32,
     share_before: f32,
-    /// For someone who alights: the position of the first departure within reach, and its time with the penalty.
-    change_to: usize,
+    /// For someone who alights: the time of the first departure within reach, with the penalty, and its position.
     change_at: f32,
+    change_to: u16,
+    train: u16,
 }
 
-/// The stops at one station: first those that leave it, in their order, then those that end there.
-#[derive(Clone, Default)]
+/// How a station's stops lie in [`Platforms`]: first those that leave it, in their order, then those that end there.
+#[derive(Clone, Copy, Default)]
 struct Platform {
-    stops: Vec<Stop>,
+    stopping: usize,
     leaving: usize,
     /// The mean wait for the next departure.
     wait: f32,
 }
 
-/// Each station's [`Platform`].
+/// Every station's stops, as the scorer needs them.
 #[derive(Clone)]
-pub(super) struct Platforms(Vec<Platform>);
+pub(super) struct Platforms {
+    platforms: Vec<Platform>,
+    /// Each station has room for every train.
+    stops: Vec<Stop>,
+    trains: usize,
+}
 
 impl Platforms {
     pub fn new(task: &Task) -> Self {
-        Self(vec![Platform::default(); task.stations()])
+        let (stations, trains) = (task.stations(), task.trains());
+        Self { platforms: vec![Platform::default(); stations], stops: vec![Stop::default(); stations * trains], trains }
     }
 
-    pub fn copy_station(&mut self, other: &Self, station: usize) {
-        let (own, other) = (&mut self.0[station], &other.0[station]);
-        own.stops.clone_from(&other.stops);
-        (own.leaving, own.wait) = (other.leaving, other.wait);
+    pub fn copy_stations(&mut self, other: &Self, stations: Range<usize>) {
+        let stops = stations.start * self.trains..stations.end * self.trains;
+        self.stops[stops.clone()].copy_from_slice(&other.stops[stops]);
+        self.platforms[stations.clone()].copy_from_slice(&other.platforms[stations]);
+    }
+
+    #[inline(always)]
+    fn at(&self, station: usize) -> (&Platform, &[Stop]) {
+        let platform = &self.platforms[station];
+        (platform, &self.stops[station * self.trains..][..platform.stopping])
     }
 
     /// Reads one station off the schedule.
     #[inline]
     pub fn update(&mut self, task: &Task, schedule: &Schedule, station: usize) {
-        let (platform, visits) = (&mut self.0[station], schedule.at(station));
-        let mut departures = [0; MAX_TRAINS + 1];
-        let mut leaving = 0;
-        for visit in visits {
-            departures[leaving] = visit.departure;
+        let (stops, visits) = (&mut self.stops[station * self.trains..][..self.trains], schedule.at(station));
+        // The positions of the visits that stop, and the departures among them with the next cycle's first.
+        let (mut order, mut departures) = ([0u8; MAX_TRAINS + 1], [0; MAX_TRAINS + 1]);
+        let (mut leaving, mut any_ends) = (0, false);
+        for (position, visit) in visits.iter().enumerate() {
+            (order[leaving], departures[leaving]) = (position as u8, visit.departure);
             leaving += usize::from(visit.stops & !visit.ends);
+            any_ends |= visit.ends;
         }
         departures[leaving] = departures[0] + task.cycle;
-        (platform.leaving, platform.wait) = (leaving, 0.0);
-        platform.stops.resize(visits.iter().filter(|visit| visit.stops).count(), Stop::default());
-
-        let per_cycle = 1.0 / task.cycle as f32;
-        let (mut next_leaving, mut next_ending) = (0, leaving);
-        for visit in visits.iter().filter(|visit| visit.stops) {
-            let (arrival, departure) = ((visit.arrival + visit.lag) as f32, (visit.departure + visit.lag) as f32);
-            let mut stop = Stop { train: visit.train.into(), arrival, departure, ..Stop::default() };
-            if let Some(changes) = task.setup.changes.filter(|_| leaving > 0) {
-                let ready = within_cycle(visit.arrival + changes.least_time as i32, departures[0], task.cycle);
-                let next = departures[..leaving].iter().filter(|&&departure| departure < ready).count();
-                stop.change_to = if next == leaving { 0 } else { next };
-                stop.change_at =
-                    arrival + ((changes.least_time + changes.penalty) as i32 + departures[next] - ready) as f32;
+        let mut stopping = leaving;
+        if any_ends {
+            for (position, _) in visits.iter().enumerate().filter(|(_, visit)| visit.ends) {
+                order[stopping] = position as u8;
+                stopping += 1;
             }
-            let position = if visit.ends { &mut next_ending } else { &mut next_leaving };
-            if !visit.ends {
-                let before = if *position == 0 { leaving - 1 } else { *position - 1 };
-                let gap_before = (departures[before + 1] - departures[before]) as f32;
-                stop.gap_after = (departures[*position + 1] - visit.departure) as f32;
-                stop.share_before = gap_before * per_cycle;
-                platform.wait += stop.share_before * gap_before / 2.0;
-            }
-            platform.stops[*position] = stop;
-            *position += 1;
         }
+
+        let mut gap_before = (departures[leaving] - departures[leaving.saturating_sub(1)]) as f32;
+        let mut wait = 0.0;
+        for (place, (stop, &position)) in stops.iter_mut().zip(&order[..stopping]).enumerate() {
+            let visit = &visits[usize::from(position)];
+            stop.train = visit.train.into();
+            (stop.arrival, stop.departure) = ((visit.arrival + visit.lag) as f32, (visit.departure + visit.lag) as f32);
+            if let Some((least_time, penalty)) = task.changes {
+                let ready = within_cycle(visit.arrival + least_time, departures[0], task.cycle);
+                let mut next = 0;
+                for &departure in &departures[..leaving] {
+                    next += usize::from(departure < ready);
+                }
+                stop.change_to = if next == leaving { 0 } else { next as u16 };
+                stop.change_at = stop.arrival + (least_time + penalty + departures[next] - ready) as f32;
+            }
+            if place < leaving {
+                stop.gap_after = (departures[place + 1] - visit.departure) as f32;
+                stop.share_before = gap_before * task.per_cycle;
+                wait += stop.share_before * gap_before;
+                gap_before = stop.gap_after;
+            }
+        }
+        self.platforms[station] = Platform { stopping, leaving, wait: wait / 2.0 };
     }
 }
 
@@ -192,7 +213,7 @@ impl Scorer {
         let mut cost = Cost::default();
         for (block, paid) in self.blocks.iter().zip(&mut *costs) {
             if block.last >= first_changed {
-                score_block(block, &platforms.0, task.trains(), task.setup.changes.is_some(), paid);
+                score_block(block, platforms, task.trains(), task.setup.changes.is_some(), paid);
             }
             cost.seconds += paid.by_destination.iter().map(|&seconds| f64::from(seconds)).sum::<f64>();
             cost.unserved_pairs += f64::from(paid.unserved_pairs);
@@ -238,7 +259,7 @@ fn each(of_lane: impl Fn(usize) -> f32) -> Lanes {
 }
 
 vectorised! {
-    fn score_block(block: &Block, platforms: &[Platform], trains: usize, with_changes: bool, paid: &mut BlockCost) {
+    fn score_block(block: &Block, platforms: &Platforms, trains: usize, with_changes: bool, paid: &mut BlockCost) {
         // Most lines have few trains, and clearing the room for 32 would take as long as a short line's score.
         if trains <= 8 {
             score_block_for::<8>(block, platforms, with_changes, paid);
@@ -249,27 +270,28 @@ vectorised! {
 }
 
 #[inline(always)]
-fn score_block_for<const N: usize>(block: &Block, platforms: &[Platform], with_changes: bool, paid: &mut BlockCost) {
+fn score_block_for<const N: usize>(block: &Block, platforms: &Platforms, with_changes: bool, paid: &mut BlockCost) {
     // By train, the earliest arrivals on its own clock; by departure, the seconds for someone on the platform then.
     let mut arrivals = [Aligned([NEVER; LANES]); N];
     let mut from_platform = [Aligned([NEVER; LANES]); N];
     let (mut by_destination, mut unserved) = ([0.0; LANES], [0.0; LANES]);
-    for stop in &platforms[block.last].stops {
+    for stop in platforms.at(block.last).1 {
         let here = &ONLY[block.last - block.first].0;
-        arrivals[stop.train % N].0 = each(|lane| here[lane] + stop.arrival);
+        arrivals[usize::from(stop.train) % N].0 = each(|lane| here[lane] + stop.arrival);
     }
-    for (station, (platform, travellers)) in platforms.iter().zip(&block.by_origin).enumerate().rev() {
-        let leaving = &platform.stops[..platform.leaving];
+    for (station, travellers) in block.by_origin.iter().enumerate().rev() {
+        let (platform, stops) = platforms.at(station);
+        let leaving = &stops[..platform.leaving];
         // Each departure or a later one of this cycle is best; then the same with the next cycle's.
         let (mut shortest, mut best) = ([NEVER; LANES], [NEVER; LANES]);
         for stop in leaving.iter().rev() {
-            let arrivals = &arrivals[stop.train % N].0;
+            let arrivals = &arrivals[usize::from(stop.train) % N].0;
             shortest = each(|lane| lower(shortest[lane], arrivals[lane] - stop.departure));
             best = each(|lane| lower(best[lane] + stop.gap_after, arrivals[lane] - stop.departure));
         }
         let mut mean = [platform.wait; LANES];
         for (position, stop) in leaving.iter().enumerate().rev() {
-            let arrivals = &arrivals[stop.train % N].0;
+            let arrivals = &arrivals[usize::from(stop.train) % N].0;
             best = each(|lane| lower(best[lane] + stop.gap_after, arrivals[lane] - stop.departure));
             mean = each(|lane| mean[lane] + stop.share_before * best[lane]);
             from_platform[position % N].0 = best;
@@ -289,13 +311,14 @@ fn score_block_for<const N: usize>(block: &Block, platforms: &[Platform], with_c
 
         let here = &ONLY[station.checked_sub(block.first).unwrap_or(LANES)].0;
         let can_change = with_changes && !leaving.is_empty();
-        for stop in &platform.stops {
-            let mut earliest = each(|lane| lower(arrivals[stop.train % N].0[lane], here[lane] + stop.arrival));
+        for stop in stops {
+            let mut earliest =
+                each(|lane| lower(arrivals[usize::from(stop.train) % N].0[lane], here[lane] + stop.arrival));
             if can_change {
-                let onward = &from_platform[stop.change_to % N].0;
+                let onward = &from_platform[usize::from(stop.change_to) % N].0;
                 earliest = each(|lane| lower(earliest[lane], onward[lane] + stop.change_at));
             }
-            arrivals[stop.train % N].0 = earliest;
+            arrivals[usize::from(stop.train) % N].0 = earliest;
         }
     }
     paid.by_destination = each(|lane| higher(by_destination[lane], 0.0));

@@ -1,11 +1,15 @@
 //! The trains at one station: who waits for whom, and when each arrives and leaves.
 
+use std::hint::select_unpredictable;
+
 use super::draft::Draft;
 use super::task::Task;
 use crate::problem::MAX_TRAINS;
 
 /// Earlier than any time, and far from overflow.
 const LONG_AGO: i32 = i32::MIN / 2;
+/// The most tracks of a station that are used. Few stations have more in one direction, or need them.
+const MOST_TRACKS: usize = 8;
 /// A delay to the train behind counts this many times a delay to the train that would wait, since faster trains
 /// are fuller. It only sets the default, which each stop's patience can overrule.
 const FOLLOWER_WEIGHT: i32 = 2;
@@ -29,7 +33,7 @@ pub(super) struct Visit {
 struct Signals {
     arrival: i32,
     departure: i32,
-    tracks: [i32; MAX_TRAINS],
+    tracks: [i32; MOST_TRACKS],
 }
 
 /// Room to work in, so that nothing is allocated.
@@ -43,7 +47,7 @@ pub(super) struct Station {
 
 impl Station {
     pub fn new() -> Self {
-        let signals = Signals { arrival: 0, departure: 0, tracks: [0; MAX_TRAINS] };
+        let signals = Signals { arrival: 0, departure: 0, tracks: [0; MOST_TRACKS] };
         Self { queue: Vec::with_capacity(MAX_TRAINS), yields: [0; MAX_TRAINS], signals }
     }
 
@@ -79,8 +83,8 @@ impl Station {
         self.start_after_a_gap(task);
         // The cycle's last trains can hold up its first. Each pass starts from what the last left behind, until
         // that changes nothing. A delay goes round through each signal at most once, unless it grows for ever.
-        let tracks = task.setup.tracks[station];
-        let mut before = Signals { arrival: LONG_AGO, departure: LONG_AGO, tracks: [LONG_AGO; MAX_TRAINS] };
+        let tracks = task.setup.tracks[station].min(MOST_TRACKS);
+        let mut before = Signals { arrival: LONG_AGO, departure: LONG_AGO, tracks: [LONG_AGO; MOST_TRACKS] };
         for pass in 0..tracks + 4 {
             self.signals = before;
             self.run_through(task, draft, station, visits);
@@ -143,8 +147,15 @@ impl Station {
         }
         waited_across |= waited_across >> length;
         let width = |position: usize| self.behind(task, position, 1).arrival - self.queue[position].arrival;
-        let last = (0..length).max_by_key(|&position| (waited_across >> position & 1 == 0, width(position)));
-        let turn = last.map_or(0, |last| (last + 1) % length);
+        let (mut widest, mut turn) = (i64::MIN, 0);
+        for position in 0..length {
+            // A gap across which a train waits is taken only if there is no other.
+            let merit = i64::from(width(position)) - ((waited_across >> position & 1) << 32) as i64;
+            (widest, turn) = select_unpredictable(merit >= widest, (merit, position + 1), (widest, turn));
+        }
+        if turn == length {
+            return;
+        }
         for visit in &mut self.queue[..turn] {
             *visit = visit.a_cycle_later(task.cycle);
         }
@@ -155,12 +166,15 @@ impl Station {
     /// Lets each train in and out as early as the signals allow.
     fn run_through(&mut self, task: &Task, draft: &Draft, station: usize, visits: &mut [Visit]) {
         let Self { queue, yields, signals } = self;
-        let tracks = task.setup.tracks[station];
+        let tracks = task.setup.tracks[station].min(MOST_TRACKS);
         // The trains that stand aside: each with its track, and the position after which it follows.
-        let mut aside = [(Visit::default(), 0u8, 0u8); MAX_TRAINS];
+        let mut aside = [(Visit::default(), 0u8, 0u8); MOST_TRACKS];
         let (mut standing, mut gone) = (0, 0);
         for (position, &coming) in queue.iter().enumerate() {
-            let track = (0..tracks).min_by_key(|&track| signals.tracks[track]).unwrap_or(0);
+            let mut track = 0;
+            for other in 1..tracks {
+                track = select_unpredictable(signals.tracks[other] < signals.tracks[track], other, track);
+            }
             let visit = signals.admit(coming, track, task.headway);
             let follows = (position + usize::from(yields[position])).min(queue.len() - 1);
             if follows > position && standing + 1 < tracks {
@@ -241,7 +255,7 @@ fn lets_by(task: &Task, draft: &Draft, station: usize, waiting: &Visit, follower
     if follower.ends {
         return own.patience > cost_of_waiting;
     }
-    let next_loop = usize::from(own.next_loop).min(draft.stops[fast].last());
+    let next_loop = usize::from(own.next_loop.min(theirs.last));
     let own_run = draft.wish(slow, next_loop).least_arrival - own.least_arrival - own.least_dwell;
     let their_run = draft.wish(fast, next_loop).least_arrival - theirs.least_arrival - theirs.least_dwell;
     let delay_to_follower = waiting.departure + task.headway - follower_leaves + (own_run - their_run).max(0);

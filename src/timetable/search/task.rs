@@ -33,7 +33,10 @@ pub(in crate::timetable) struct Task<'a> {
     pub service: &'a Service,
     pub loss_limit: Option<LossLimit>,
     pub(super) cycle: i32,
+    pub(super) per_cycle: f32,
     pub(super) headway: i32,
+    /// The least time for a change and its penalty, if changes count.
+    pub(super) changes: Option<(i32, i32)>,
     /// By section: its least time, by whether the train stops at its start (1) and at its end (2).
     slowing: Vec<[i32; 4]>,
     /// The stations at which a train can be overtaken.
@@ -55,6 +58,8 @@ impl<'a> Task<'a> {
             service,
             loss_limit: None,
             cycle: setup.cycle as i32,
+            per_cycle: 1.0 / setup.cycle as f32,
+            changes: setup.changes.map(|changes| (changes.least_time as i32, changes.penalty as i32)),
             headway: setup.headway as i32,
             slowing: (0..setup.stations() - 1).map(of_section).collect(),
             loops: (0..setup.stations()).filter(|&station| setup.tracks[station] > 1).collect(),

@@ -8,6 +8,7 @@ use super::moves::{Change, Mover};
 use super::scorer::{BlockCost, Cost, Platforms, Scorer};
 use super::station::Station;
 use super::task::Task;
+use crate::heuristics::parts::walk::exponential;
 use crate::support::meter::Meter;
 use crate::support::rng::Rng;
 
@@ -57,7 +58,7 @@ impl State {
     fn copy(&mut self, other: &Self, change: &Change, stations: Range<usize>) {
         change.trains.iter().for_each(|train| self.draft.copy_train(&other.draft, train));
         self.schedule.copy_stations(&other.schedule, stations.clone());
-        stations.for_each(|station| self.platforms.copy_station(&other.platforms, station));
+        self.platforms.copy_stations(&other.platforms, stations);
         self.costs.iter_mut().zip(&other.costs).for_each(|(own, other)| own.copy(other));
         self.energy = other.energy;
     }
@@ -142,7 +143,9 @@ impl<'a> Walk<'a> {
         }
         let stations = self.evaluate(&change);
         let rise = self.trial.energy.value - self.current.energy.value;
-        if rise > 0.0 && rise >= temperature * crate::heuristics::parts::walk::exponential(rng.bits()) {
+        // A wish that changes nothing now would only get in the way later.
+        let is_idle = stations.is_empty() && !change.is_tidying;
+        if is_idle || rise > 0.0 && rise >= temperature * exponential(rng.bits()) {
             return self.trial.copy(&self.current, &change, stations);
         }
         self.current.copy(&self.trial, &change, stations);

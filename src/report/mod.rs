@@ -1,11 +1,11 @@
 //! Tables, plots and pages.
 
 pub(crate) mod comparison;
+mod notebook;
 #[cfg(feature = "plots")]
 mod page;
 #[cfg(feature = "plots")]
 mod plots;
-#[cfg(feature = "cli")]
 pub(crate) mod score;
 mod stop_chart;
 mod study;

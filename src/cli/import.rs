@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::table_flags::TableFlags;
 use super::{console, progress};
-use crate::input::{FeedListing, Import, split_names};
+use crate::input::{FeedListing, Import, TableOptions, split_names};
 use crate::report::Table;
 use crate::support::control::Control;
 use crate::support::error::{Result, bail};
@@ -59,7 +59,7 @@ pub(super) fn run(args: Args, control: &Control) -> Result<()> {
     let mut options = args.table.options()?;
     (import.cycle, import.stations) = (args.cycle, std::mem::take(&mut options.stations));
     import.routes = args.routes.as_deref().map_or(Ok(Vec::new()), split_names)?;
-    if args.demand.is_none() && format!("{options:?}") != format!("{:?}", crate::input::TableOptions::default()) {
+    if args.demand.is_none() && options != TableOptions::default() {
         bail!("the flags of demand tables need a table; give it with --demand");
     }
     import.demand = args.demand.map(|table| (table, options));

@@ -30,6 +30,8 @@ pub(super) fn run(registry: &Registry) -> Result<()> {
     heuristics.row(["best".to_owned(), format!("the strongest, now {BEST}; the default of solve and plan")]);
     ExactMethod::ALL.iter().for_each(|&(name, _, about)| methods.row([name, about].map(str::to_owned)));
     DESIGNS.iter().for_each(|design| suites.row([design.name, design.about].map(str::to_owned)));
-    suites.notes.push(format!("The first two have these demand families: {}.", Family::ALL.map(Family::name).join(", ")));
+    suites
+        .notes
+        .push(format!("The first two have these demand families: {}.", Family::ALL.map(Family::name).join(", ")));
     console::print([heuristics, parameters, methods, suites].map(|table| table.terminal()).join("\n"))
 }

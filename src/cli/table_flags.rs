@@ -13,7 +13,7 @@ pub(super) struct TableFlags {
     /// The workbook's sheet [default: the first visible one that holds a table]
     #[arg(long, value_name = "NAME")]
     sheet: Option<String>,
-    /// A long list's origin, destination and trips, by heading or number
+    /// A long list's origin, destination and trips, or the station, boardings and alightings; by heading or number
     #[arg(long, value_name = "A,B,C")]
     columns: Option<String>,
     /// Keep a list's rows with one of these values in a column; may be repeated
@@ -25,6 +25,12 @@ pub(super) struct TableFlags {
     /// The trips that count [default: both]
     #[arg(long, value_name = "WAY")]
     direction: Option<DirectionFlag>,
+    /// The table holds boardings and alightings by station, from which demand is estimated
+    #[arg(long, conflicts_with = "count_rows")]
+    counts: bool,
+    /// The table's name for a station that the line calls otherwise; may be repeated
+    #[arg(long, value_name = "TABLE'S=LINE'S", allow_hyphen_values = true)]
+    rename: Vec<String>,
     /// The decimal mark [default: detected]
     #[arg(long, value_name = "MARK")]
     decimal: Option<DecimalFlag>,
@@ -57,6 +63,7 @@ impl TableFlags {
     pub fn options(self) -> Result<TableOptions> {
         let names = |list: Option<String>| list.map_or(Ok(Vec::new()), |list| split_names(&list));
         let filters: Result<_> = self.filters.iter().map(|filter| filter.parse()).collect();
+        let rename: Result<_> = self.rename.iter().map(|rename| rename.parse()).collect();
         Ok(TableOptions {
             stations: names(self.stations)?,
             sheet: self.sheet,
@@ -68,6 +75,8 @@ impl TableFlags {
             columns: names(self.columns)?,
             filters: filters.map_err(|error| error.about(Setting("where")))?,
             count_rows: self.count_rows,
+            counts: self.counts,
+            rename: rename.map_err(|error| error.about(Setting("rename")))?,
             direction: self.direction.map(|way| match way {
                 DirectionFlag::Both => TripDirection::Both,
                 DirectionFlag::Forward => TripDirection::Forward,

@@ -25,6 +25,7 @@ impl Scenario {
         let (demand, remarks) = table::read(path, options)?;
         let mut scenario = instance::named_after(path, demand);
         scenario.remarks = remarks;
+        scenario.notes.demand = options.demand_note().map(str::to_owned);
         Ok(scenario)
     }
 }

@@ -12,6 +12,5 @@ mod timetable_file;
 pub use gtfs::*;
 pub(crate) use instance::to_toml;
 pub(crate) use names::split_names;
-#[allow(unused_imports)]
 pub use table::*;
 pub(crate) use timetable_file::TIMETABLE_FORMAT;

@@ -4,7 +4,7 @@ use unicode_normalization::UnicodeNormalization;
 
 use crate::problem::MAX_STATIONS;
 use crate::support::error::{Cause, Result, bail};
-use crate::support::text::{quoted, suggestion};
+use crate::support::text::quoted;
 
 /// Blanks, the invisible ones included.
 pub(super) fn is_blank(c: char) -> bool {
@@ -33,18 +33,6 @@ pub(super) fn key(name: &str) -> String {
     match digits.parse::<u64>() {
         Ok(code) if decimals.len() < 3 && decimals.bytes().all(|digit| digit == b'0') => code.to_string(),
         _ => key,
-    }
-}
-
-/// The position of a station among `stations`.
-pub(super) fn find(name: &str, stations: &[String]) -> Result<usize> {
-    let exact = stations.iter().position(|station| station == name);
-    match exact.or_else(|| stations.iter().position(|station| key(station) == key(name))) {
-        Some(station) => Ok(station),
-        None => {
-            let known = || stations.iter().map(String::as_str);
-            bail!(Cause::unknown(name, known()) => "there is no station {}{}", quoted(name), suggestion(name, known()))
-        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::{names, station_words};
+use super::{names, station_words, table};
 use crate::problem::{MAX_TRAINS, Scenario};
 use crate::support::clock;
 use crate::support::error::{Cause, Error, InFile, Result, bail};
@@ -27,7 +27,7 @@ impl Scenario {
     /// ```
     pub fn read_timetable(&self, path: impl AsRef<Path>) -> Result<Timetable> {
         let path = path.as_ref();
-        let rows = text_rows(path)?;
+        let rows = table::text_rows(path)?;
         self.timetable_from(&rows).in_file(path)
     }
 
@@ -119,7 +119,12 @@ impl Row<'_> {
 
 /// A time as a spreadsheet may write it: `06:30:00`, `6:30`, `6:30:00 PM`, or whole seconds.
 fn seconds(text: &str) -> Option<i64> {
+    /// How a workbook's cell reads when its time is 24:00 or more.
+    const DAY_AFTER_A_WORKBOOKS_FIRST: &str = "1899-12-31";
     let text = names::tidy(text).to_lowercase();
+    if let Some(time) = text.strip_prefix(DAY_AFTER_A_WORKBOOKS_FIRST) {
+        return Some(DAY + if time.is_empty() { 0 } else { clock::parse(time.trim())? });
+    }
     let Some(on_the_dial) = text.strip_suffix("am").or(text.strip_suffix("pm")) else {
         return clock::parse(&text).or(text.parse::<u32>().ok().map(i64::from));
     };
@@ -151,10 +156,4 @@ fn in_line_order(name: &str, mut rows: Vec<(usize, Call)>, stations: &[String]) 
         previous = *time;
     }
     Ok(calls)
-}
-
-fn text_rows(path: &Path) -> Result<Vec<(usize, Vec<String>)>> {
-    let (text, _) = super::decode::decode(&super::decode::read_bytes(path, 16)?, None).in_file(path)?;
-    let mut reader = csv::ReaderBuilder::new().has_headers(false).flexible(true).from_reader(text.as_bytes());
-    Ok((1..).zip(reader.records().flatten().map(|row| row.iter().map(names::tidy).collect())).collect())
 }

@@ -169,8 +169,12 @@ fn demand(
                 .into(),
         );
     }
-    let source = format!("from {}.", printable(&path.file_name().unwrap_or_default().to_string_lossy()));
-    Ok((demand, source))
+    let name = printable(&path.file_name().unwrap_or_default().to_string_lossy());
+    let note = match options.demand_note() {
+        Some(estimate) => format!("{estimate} The counts are from {name}."),
+        None => format!("from {name}."),
+    };
+    Ok((demand, note))
 }
 
 fn line(found: &Findings) -> String {

@@ -39,7 +39,8 @@ fn from_bytes(path: &Path, bytes: &[u8], options: &TableOptions) -> Result<Scena
     let encoding = options.encoding.as_deref().filter(|_| std::str::from_utf8(bytes).is_err());
     let (text, inferred) = decode(bytes, encoding)?;
     let file = parse(&text)?;
-    let (demand, mut remarks) = read_demand(path, &file, options)?;
+    let options = options.clone().or(file.table.clone());
+    let (demand, mut remarks) = read_demand(path, &file, options.clone())?;
     if let Some(encoding) = inferred {
         remarks.push(format!("{} is not UTF-8, and was read as {encoding}", path.display()).into());
     }
@@ -53,7 +54,8 @@ fn from_bytes(path: &Path, bytes: &[u8], options: &TableOptions) -> Result<Scena
     scenario.name = file.name.unwrap_or(scenario.name);
     check_name("the instance", &scenario.name)?;
     scenario.family = file.family;
-    scenario.notes.demand = file.demand_note.map(note);
+    let demand_notes = options.demand_note().map(str::to_owned).into_iter().chain(file.demand_note.map(note));
+    scenario.notes.demand = demand_notes.reduce(|estimate, own| format!("{estimate} {own}"));
     scenario.notes.today = file.today_note.map(note);
     scenario.model = read_model(file.passenger)?;
     read_line(&mut scenario, file.line)?;
@@ -86,19 +88,18 @@ fn note(text: String) -> String {
     printable(&names::tidy(&text))
 }
 
-fn read_demand(path: &Path, file: &File, options: &TableOptions) -> Result<(Demand, Vec<Message>)> {
+fn read_demand(path: &Path, file: &File, mut options: TableOptions) -> Result<(Demand, Vec<Message>)> {
     if !options.stations.is_empty() {
         bail!("an instance lists its own stations; {} is for demand tables", Setting("stations"));
     }
     let stations = file.stations.iter().map(|name| word("stations", name)).collect::<Result<Vec<_>>>()?;
     Demand::check_stations(&stations)?;
-    let mut options = options.clone().or(file.table.clone());
     match &file.demand {
         Value::String(table) => {
             options.stations = stations;
             table::read(&path.with_file_name("").join(table.replace('\\', "/")), &options)
         }
-        matrix => Ok((Demand::new(stations, &numbers("demand", matrix)?)?, Vec::new())),
+        matrix => options.inline_demand(&stations, &numbers("demand", matrix)?),
     }
 }
 

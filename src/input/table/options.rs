@@ -42,6 +42,13 @@ pub struct TableOptions {
     /// The trips that count. By default both directions do.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub direction: Option<TripDirection>,
+    /// The table holds boardings and alightings by station, from which the demand is estimated. `columns` then
+    /// names the station, the boardings, the alightings, and any columns that tell the trains apart.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub counts: bool,
+    /// The table's names for stations that the line calls otherwise.
+    #[serde(deserialize_with = "deserialize_renames", skip_serializing_if = "Vec::is_empty")]
+    pub rename: Vec<Rename>,
 }
 
 impl TableOptions {
@@ -56,12 +63,20 @@ impl TableOptions {
             filters: if self.filters.is_empty() { file.filters } else { self.filters },
             count_rows: self.count_rows || file.count_rows,
             direction: self.direction.or(file.direction),
+            counts: self.counts || file.counts,
+            rename: if self.rename.is_empty() { file.rename } else { self.rename },
         }
+    }
+
+    /// What must be said wherever the demand read with these options is shown.
+    pub(crate) fn demand_note(&self) -> Option<&'static str> {
+        self.counts.then_some("estimated from boardings and alightings, not observed trips.")
     }
 
     /// The first setting given that has a meaning only for a table with a record on each row.
     pub(super) fn list_setting(&self) -> Option<&'static str> {
         let settings = [
+            ("counts", self.counts),
             ("count_rows", self.count_rows),
             ("columns", !self.columns.is_empty()),
             ("where", !self.filters.is_empty()),
@@ -142,6 +157,44 @@ impl Serialize for RowFilter {
     }
 }
 
+/// Says which of the line's stations one of a table's names stands for.
+///
+/// ```
+/// use stopbench::Rename;
+/// assert_eq!("Central=Central Square".parse::<Rename>()?, Rename::new("Central", "Central Square"));
+/// # Ok::<(), stopbench::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Rename {
+    pub(super) in_table: String,
+    pub(super) on_line: String,
+}
+
+impl Rename {
+    /// Several of the table's names may stand for one station. Their trips are then added.
+    pub fn new(in_table: impl Into<String>, on_line: impl Into<String>) -> Self {
+        Self { in_table: in_table.into(), on_line: on_line.into() }
+    }
+}
+
+/// Reads `TABLE'S NAME=LINE'S NAME`.
+impl FromStr for Rename {
+    type Err = Error;
+
+    fn from_str(text: &str) -> Result<Self> {
+        match text.split_once('=').map(|(in_table, on_line)| (tidy(in_table), tidy(on_line))) {
+            Some((in_table, on_line)) if !in_table.is_empty() && !on_line.is_empty() => Ok(Self { in_table, on_line }),
+            _ => bail!("write {} as the table's name, an equals sign and the line's name", quoted(text)),
+        }
+    }
+}
+
+impl Serialize for Rename {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&format_args!("{}={}", self.in_table, self.on_line))
+    }
+}
+
 #[derive(Deserialize)]
 #[serde(untagged, expecting = "a value or a list of values")]
 enum OneOrMany<T> {
@@ -173,6 +226,17 @@ fn deserialize_filters<'de, D: Deserializer<'de>>(filters: D) -> Result<Vec<RowF
         }
         Pairs::Table(table) => {
             Ok(table.into_iter().map(|(column, values)| RowFilter::new(column, values.into_vec())).collect())
+        }
+    }
+}
+
+fn deserialize_renames<'de, D: Deserializer<'de>>(renames: D) -> Result<Vec<Rename>, D::Error> {
+    match Pairs::<Name>::deserialize(renames)? {
+        Pairs::Typed(texts) => {
+            texts.into_vec().iter().map(|text| text.parse().map_err(serde::de::Error::custom)).collect()
+        }
+        Pairs::Table(table) => {
+            Ok(table.into_iter().map(|(in_table, on_line)| Rename::new(in_table, on_line)).collect())
         }
     }
 }

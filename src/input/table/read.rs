@@ -3,22 +3,23 @@
 use std::path::Path;
 
 use super::file::{self, Unpacked};
-use super::grid::Grid;
+use super::grid::{Grid, Row};
 use super::layout::{self, Layout};
-use super::limits::MOST_MEGABYTES;
+use super::limits::{MOST_MEGABYTES, over_limit};
 use super::options::TableOptions;
 use super::tally::Reading;
 #[cfg(feature = "workbooks")]
 use super::workbook::read_sheet;
-use super::{list, matrix, zones};
+use super::{counts, list, matrix, zones};
 use crate::input::decode::{decode_owned, read_bytes};
+use crate::input::names::tidy;
 use crate::problem::Demand;
 use crate::support::error::{Cause, Error, InFile, Result, bail};
 use crate::support::message::{Message, Setting};
 
 impl Demand {
-    /// Reads a demand table: a matrix or a long list, as text or in a workbook, or a Visum, SUMO or TNTP matrix.
-    /// It also returns remarks on what was read and what was left out, which are meant to be shown to the user.
+    /// Reads a demand table: a matrix or a long list, as text or in a workbook, a Visum, SUMO or TNTP matrix, or
+    /// station counts. It also returns remarks on what was read and what was left out, which are meant to be shown to the user.
     ///
     /// ```
     /// use stopbench::{Demand, RowFilter, TableOptions, TripDirection};
@@ -82,6 +83,28 @@ fn read_file(path: &Path, bytes: Vec<u8>, options: &TableOptions, remarks: &mut 
     read_grid(grid, options)
 }
 
+/// The rows of a small table of any other kind, each with its number in the file.
+pub(crate) fn text_rows(path: &Path) -> Result<Vec<(usize, Vec<String>)>> {
+    const MOST_MEGABYTES: u64 = 16;
+    const MOST_ROWS: usize = 50_000;
+    const MOST_COLUMNS: usize = 64;
+    const LEAST_FIELDS: usize = 3;
+    let bytes = read_bytes(path, MOST_MEGABYTES)?;
+    let grid = || match file::unpack(&path.file_name().unwrap_or_default().to_string_lossy(), bytes, &mut Vec::new())? {
+        Unpacked { bytes, is_workbook: true, .. } => read_sheet(bytes, &TableOptions::default(), &mut Vec::new()),
+        Unpacked { bytes, .. } => {
+            file::refuse_foreign_bytes(&bytes)?;
+            file::split_into_cells(decode_owned(bytes, None)?.0, LEAST_FIELDS)
+        }
+    };
+    let grid = grid().in_file(path)?;
+    if grid.len() > MOST_ROWS {
+        return Err(over_limit(MOST_ROWS, "rows").in_file(path));
+    }
+    let texts = |row: Row| (0..MOST_COLUMNS).map(|column| tidy(row.text(column))).collect();
+    Ok(grid.rows(0).map(|row| (row.number, texts(row))).collect())
+}
+
 #[cfg(not(feature = "workbooks"))]
 fn read_sheet(_: Vec<u8>, _: &TableOptions, _: &mut Vec<String>) -> Result<Grid> {
     bail!(
@@ -90,10 +113,29 @@ fn read_sheet(_: Vec<u8>, _: &TableOptions, _: &mut Vec<String>) -> Result<Grid>
     )
 }
 
-fn read_grid(mut grid: Grid, options: &TableOptions) -> Result<Reading> {
+fn read_grid(grid: Grid, options: &TableOptions) -> Result<Reading> {
     if grid.len() == 0 {
         bail!(Cause::Missing => "the table is empty");
     }
+    if options.counts {
+        return counts::read(&grid, options);
+    }
+    let has_counts = counts::has_counts(&grid);
+    read_trips(grid, options).map_err(|error| match has_counts {
+        true => Error::new(
+            Cause::Malformed,
+            format!(
+                "the table seems to hold boardings and alightings, and no trips between stations; {} estimates the \
+                 trips from them. As a table of trips: {}",
+                Setting("counts"),
+                error.message().marked()
+            ),
+        ),
+        false => error,
+    })
+}
+
+fn read_trips(mut grid: Grid, options: &TableOptions) -> Result<Reading> {
     if options.count_rows || !options.columns.is_empty() {
         return list::read(&grid, options);
     }

@@ -107,7 +107,7 @@ impl<'a> Tally<'a> {
         let stations = &self.selection.stations;
         let (demand, about_direction) = directed_demand(stations, &self.matrix, self.direction)?;
         let (first, last) = (&stations[0], &stations[stations.len() - 1]);
-        let total = number(demand.by_pair().iter().sum());
+        let total = passengers(demand.by_pair().iter().sum());
         let mut remarks = vec![format!("{kind}; {} stations from {first} to {last}, {total} trips", stations.len())];
         remarks.extend(self.selection.remarks.iter().cloned());
         remarks.extend(self.about_other_stations());
@@ -140,7 +140,7 @@ impl<'a> Tally<'a> {
         if others.is_empty() {
             return Vec::new();
         }
-        let (trips, stations) = (number(self.off_line), count(others.len(), "other station"));
+        let (trips, stations) = (passengers(self.off_line), count(others.len(), "other station"));
         let mut remarks = vec![format!("left out {trips} trips to or from {stations}: {}", some_of(&others, 8))];
         let lookalikes: Vec<String> =
             others.iter().take(MOST_COMPARED).filter_map(|name| self.lookalike(name)).collect();
@@ -161,6 +161,11 @@ impl<'a> Tally<'a> {
     }
 }
 
+/// Trips as a remark shows them. The decimals of a large number, which estimates have, tell the reader nothing.
+fn passengers(trips: f64) -> String {
+    number(if (100.0..1e15).contains(&trips) { (trips * 1e3).round() / 1e3 } else { trips })
+}
+
 fn is_symmetric(matrix: &[Vec<f64>]) -> bool {
     matrix.iter().flatten().any(|&trips| trips > 0.0) && pairs(matrix.len()).all(|(r, s)| matrix[r][s] == matrix[s][r])
 }
@@ -179,7 +184,7 @@ fn directed_demand(stations: &[String], matrix: &[Vec<f64>], direction: TripDire
         }
         demand = Demand::new(stations, &kept)?;
         let end = &stations[if is_forward { stations.len() - 1 } else { 0 }];
-        remarks.push(format!("took the trips towards {end}, and left out {} the other way", number(left_out)));
+        remarks.push(format!("took the trips towards {end}, and left out {} the other way", passengers(left_out)));
     }
     if demand.by_pair().iter().all(|&trips| trips == 0.0) {
         remarks.push("warning: there are no trips between the line's stations, so every pattern scores 0".to_owned());
@@ -189,7 +194,6 @@ fn directed_demand(stations: &[String], matrix: &[Vec<f64>], direction: TripDire
 
 impl TableOptions {
     /// The demand of a matrix that an instance file holds itself. Of these options, only the direction applies.
-    #[allow(dead_code)]
     pub(crate) fn inline_demand(&self, stations: &[String], matrix: &[Vec<f64>]) -> Result<(Demand, Vec<Message>)> {
         // `columns` is passed over here, as it always has been.
         if let Some(key) = (Self { columns: Vec::new(), ..self.clone() }).list_setting() {

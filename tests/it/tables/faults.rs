@@ -114,7 +114,8 @@ fn damage(bytes: &mut Vec<u8>, rng: &mut Rng) {
 #[test]
 fn damaged_files_of_every_format_never_panic() {
     let rounds = std::env::var("STOPBENCH_FUZZ_ROUNDS").map_or(40, |rounds| rounds.parse().unwrap());
-    let mut paths: Vec<_> = std::fs::read_dir(repository("tests/faults")).unwrap().map(|file| file.unwrap().path()).collect();
+    let mut paths: Vec<_> =
+        std::fs::read_dir(repository("tests/faults")).unwrap().map(|file| file.unwrap().path()).collect();
     paths.sort();
     let (sandbox, mut rng, mut read) = (Sandbox::new(), Rng::new(3), 0);
     for path in &paths {

@@ -9,7 +9,11 @@ pub(super) fn read(content: impl AsRef<[u8]>, keys: &str) -> stopbench::Result<(
     read_line(content, ["A", "B", "C"], keys)
 }
 
-pub(super) fn read_line(content: impl AsRef<[u8]>, stations: [&str; 3], keys: &str) -> stopbench::Result<([f64; 3], String)> {
+pub(super) fn read_line(
+    content: impl AsRef<[u8]>,
+    stations: [&str; 3],
+    keys: &str,
+) -> stopbench::Result<([f64; 3], String)> {
     let sandbox = Sandbox::new();
     sandbox.write("table", content);
     let mut options: TableOptions = toml::from_str(keys).unwrap();
@@ -37,7 +41,8 @@ fn totals_in_a_category_are_left_out_under_any_label() {
         assert_eq!(trips, TRIPS, "{label}");
         assert_says(&remarks, &["3 rows of totals", "over \"period\" (AM, PM)"]);
     }
-    let rolled_up = [("Mon,AM", 4), ("Mon,PM", 1), ("Mon,All day", 5), ("Sun,AM", 5), ("Sun,All day", 5), ("All days,All day", 10)];
+    let rolled_up =
+        [("Mon,AM", 4), ("Mon,PM", 1), ("Mon,All day", 5), ("Sun,AM", 5), ("Sun,All day", 5), ("All days,All day", 10)];
     assert_eq!(read(in_parts("day,period", &rolled_up), "").unwrap().0, TRIPS);
     assert_eq!(read(in_parts("period", &[("AM", 2), ("Total", 10)]), "where = 'period=Total'").unwrap().0, TRIPS);
 }
@@ -65,25 +70,46 @@ fn a_column_is_the_trips_only_on_evidence() {
 
 #[test]
 fn comment_marks_are_no_columns_and_error_values_are_no_comments() {
-    for header in ["# from to trips", "#from to trips", "% from to trips", "// from to trips", "# trips from an origin to a destination"] {
-        assert_eq!(read(format!("{header}\nA B 10\n#A B 5\nA C 20\n# A C 5\nB C 30\n"), "").unwrap().0, TRIPS, "{header}");
+    for header in [
+        "# from to trips",
+        "#from to trips",
+        "% from to trips",
+        "// from to trips",
+        "# trips from an origin to a destination",
+    ] {
+        assert_eq!(
+            read(format!("{header}\nA B 10\n#A B 5\nA C 20\n# A C 5\nB C 30\n"), "").unwrap().0,
+            TRIPS,
+            "{header}"
+        );
     }
     assert_eq!(read("ref,from,to,trips\n#1,A,B,10\n#2,A,C,20\n#3,B,C,30\n", "").unwrap().0, TRIPS);
     for value in ["#N/A", "#NAME?", "#NULL!", "#SPILL!", "#WERT!", "#¡REF!", "Err:502"] {
-        for list in [format!("trips,from,to\n1,A,B\n{value},A,C\n2,B,C\n"), format!("from,to,trips\nA,B,1\n{value},C,4\nB,C,2\n")] {
-            assert_eq!(read(list, "").unwrap_err().place().map(|place| (place.row, place.column)), Some((3, Some(1))), "{value}");
+        for list in [
+            format!("trips,from,to\n1,A,B\n{value},A,C\n2,B,C\n"),
+            format!("from,to,trips\nA,B,1\n{value},C,4\nB,C,2\n"),
+        ] {
+            assert_eq!(
+                read(list, "").unwrap_err().place().map(|place| (place.row, place.column)),
+                Some((3, Some(1))),
+                "{value}"
+            );
         }
     }
 }
 
 #[test]
 fn filters_and_directions_pick_the_trips() {
-    let list = "to,from,day,hour,trips\nB,A,Mon,7,4\nB,A,Mon,8,6\nB,A,Mon,9,50\nB,A,Sun,7,50\nA,C,Mon,7,20\nC,B,Sun,7,1\n";
+    let list =
+        "to,from,day,hour,trips\nB,A,Mon,7,4\nB,A,Mon,8,6\nB,A,Mon,9,50\nB,A,Sun,7,50\nA,C,Mon,7,20\nC,B,Sun,7,1\n";
     let filters = "where = { day = 'mon', hour = [7, 8] }";
     assert_eq!(read(list, filters).unwrap().0, [10.0, 20.0, 0.0]);
     assert_eq!(read(list, &format!("{filters}\ndirection = 'forward'")).unwrap().0, [10.0, 0.0, 0.0]);
     assert_eq!(read(list, "where = ['hour=7..8']\ndirection = 'backward'").unwrap().0, [0.0, 20.0, 0.0]);
-    assert_says(&read(list, "where = ['day=Sun']\ndirection = 'backward'").unwrap().1, &["warning: there are no trips"]);
+    assert_says(
+        &read(list, "where = ['day=Sun']\ndirection = 'backward'").unwrap().1,
+        &["warning: there are no trips"],
+    );
     let options: TableOptions = toml::from_str(filters).unwrap();
     assert_eq!(toml::to_string(&options).unwrap(), "where = [\"day=mon\", \"hour=7,8\"]\n");
 }

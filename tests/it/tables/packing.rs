@@ -31,8 +31,11 @@ fn ods(row_attributes: &str, last_cell: &str) -> Vec<u8> {
     let (b, c, merged) = (text("B"), text("C"), "<t:table-cell t:number-rows-spanned='2'><x:p>A</x:p></t:table-cell>");
     let rows = [[merged, &b, &number(10)].concat(), ["<t:covered-table-cell/>", &c, &number(20)].concat()];
     let rows = rows.map(|cells| format!("<t:table-row>{cells}</t:table-row>")).concat();
-    let empty = "<t:table-row t:number-rows-repeated='1000000'><t:table-cell t:number-columns-repeated='16000'/></t:table-row>";
-    let content = format!("<t:table t:name='od'>{rows}{empty}<t:table-row {row_attributes}>{b}{c}{last_cell}</t:table-row></t:table>");
+    let empty =
+        "<t:table-row t:number-rows-repeated='1000000'><t:table-cell t:number-columns-repeated='16000'/></t:table-row>";
+    let content = format!(
+        "<t:table t:name='od'>{rows}{empty}<t:table-row {row_attributes}>{b}{c}{last_cell}</t:table-row></t:table>"
+    );
     zip(&[("content.xml", content.as_bytes())])
 }
 
@@ -43,14 +46,18 @@ fn an_archive_with_one_table_is_read() {
     for packed in [gzip(&littered), littered, workbook] {
         assert_eq!(read(packed, "").unwrap().0, TRIPS);
     }
-    assert_says(&read(zip(&[("a.csv", LIST), ("b.csv", LIST)]), "").unwrap_err().to_string(), &["2 tables", "a.csv, b.csv"]);
+    assert_says(
+        &read(zip(&[("a.csv", LIST), ("b.csv", LIST)]), "").unwrap_err().to_string(),
+        &["2 tables", "a.csv, b.csv"],
+    );
     assert_eq!(read(&gzip(LIST)[..30], "").unwrap_err().cause(), Cause::Malformed);
     assert_eq!(read(gzip(&[b','; 1 << 20]).repeat(257), "").unwrap_err().cause(), Cause::OverLimit);
 }
 
 #[test]
 fn opendocument_repeats_hides_and_calculates() {
-    let (trips, remarks) = read(ods("t:number-rows-repeated='3' t:visibility='filter'", "<t:table-cell o:value='10'/>"), "").unwrap();
+    let (trips, remarks) =
+        read(ods("t:number-rows-repeated='3' t:visibility='filter'", "<t:table-cell o:value='10'/>"), "").unwrap();
     assert_eq!(trips, TRIPS);
     assert_says(&remarks, &["3 hidden rows"]);
     let formula = |rest: &str| read(ods("", &format!("<t:table-cell t:formula='of:=1-1' {rest}</t:table-cell>")), "");

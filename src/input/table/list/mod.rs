@@ -10,5 +10,7 @@ mod header;
 mod headings;
 mod read;
 
-pub(super) use header::{TOP_ROWS, has_header};
+pub(super) use body::Body;
+pub(super) use header::{Header, TOP_ROWS, has_header, row_with_given_names};
+pub(super) use headings::{has_word, words};
 pub(super) use read::read;

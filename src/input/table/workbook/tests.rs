@@ -16,7 +16,9 @@ fn assert_agree(bytes: &[u8]) {
         let (top, left) = range.start().unwrap();
         let expected: Vec<_> = range
             .used_cells()
-            .map(|(row, column, value)| (top as usize + row + 1, left as usize + column, value.to_string().trim().to_owned()))
+            .map(|(row, column, value)| {
+                (top as usize + row + 1, left as usize + column, value.to_string().trim().to_owned())
+            })
             .filter(|(.., text)| !text.is_empty())
             .collect();
         let options = TableOptions { sheet: Some(name), ..TableOptions::default() };
@@ -74,7 +76,8 @@ fn xlsb_agrees() {
     ];
     let book = [record(156, &[&int(0), &int(1), &text("r1"), &text("od")]), record(144, &[]), record(132, &[])];
     let strings = [record(159, &[&int(1), &int(1)]), record(19, &[&[0], &text("東京")])];
-    let relation = "<Relationships><Relationship Id='r1' Type='x/worksheet' Target='worksheets/sheet1.bin'/></Relationships>";
+    let relation =
+        "<Relationships><Relationship Id='r1' Type='x/worksheet' Target='worksheets/sheet1.bin'/></Relationships>";
     let mut archive = zip::ZipWriter::new(Cursor::new(Vec::new()));
     for (name, content) in [
         ("xl/workbook.bin", book.concat()),

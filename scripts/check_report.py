@@ -29,7 +29,13 @@ def expect(what: str, ours: str | float, theirs: float, tolerance: float = 1e-7)
 
 def check_statistics(folder: Path) -> None:
     scores: dict[str, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    gaps: dict[str, list[float]] = defaultdict(list)
     for run in rows(folder / "runs.csv"):
+        z_min, z_max = float(run["z_min"]), float(run["z_max"])
+        if z_min > 0:
+            # A failed run has no Z, but its Index says which one it counts for.
+            z = float(run["z"] or z_max - float(run["index"] or 0) / 100 * (z_max - z_min))
+            gaps[run["heuristic"]].append(100 * (z - z_min) / z_min)
         if run["index"]:
             scores[run["heuristic"]][run["instance"]].append(float(run["index"]))
     means = {name: [round(statistics.fmean(runs), 9) for runs in by.values()] for name, by in scores.items()}
@@ -41,6 +47,9 @@ def check_statistics(folder: Path) -> None:
         expect(f"{name} mean", row["mean"], statistics.fmean(every))
         expect(f"{name} sd", row["sd"], statistics.stdev(every))
         expect(f"{name} interval", row["ci_low"], statistics.fmean(means[name]) - margin)
+        if gaps[name]:
+            # One is added so that the tolerance means something at a gap of 0.
+            expect(f"{name} gap plus 1", float(row["mean_gap"]) + 1, statistics.fmean(gaps[name]) + 1)
         expect(f"{name} rank", row["mean_rank"], rank)
 
     pairs = rows(folder / "pairs.csv")

@@ -5,7 +5,8 @@ use std::process::ExitCode;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use super::{
-    completions, console, eval, generate, import, list, plan, process, prove, ranking, report, run, solve, timetable,
+    completions, console, eval, generate, import, keep, list, plan, process, prove, ranking, report, run, solve,
+    timetable,
 };
 use crate::heuristics::Registry;
 use crate::support::error::{Error, Result};
@@ -48,6 +49,7 @@ enum Command {
     Report(report::Args),
     Generate(generate::Args),
     Prove(prove::Args),
+    Keep(keep::Args),
     Ranking(ranking::Args),
     /// List the heuristics, their parameters, the exact methods and the suites
     List,
@@ -92,6 +94,7 @@ fn dispatch(cli: Cli, registry: &Registry, control: &Control) -> Result<()> {
             Command::Report(args) => report::run(args),
             Command::Generate(args) => generate::run(args),
             Command::Prove(args) => prove::run(args, control),
+            Command::Keep(args) => keep::run(args, control),
             Command::Ranking(args) => ranking::run(args, registry, control),
             Command::List => list::run(registry),
             Command::Completions(args) => completions::run(args, Cli::command()),

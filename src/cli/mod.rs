@@ -7,6 +7,7 @@ mod eval;
 mod flags;
 mod generate;
 mod import;
+mod keep;
 mod list;
 mod plan;
 mod process;

@@ -31,6 +31,8 @@ pub struct Summary {
     pub interval: Option<(f64, f64)>,
     /// Its mean rank over the problems, 1 being the best.
     pub mean_rank: Option<f64>,
+    /// The mean of 100 × (Z − Z_min) / Z_min over its runs, failed ones included. `None` if every Z_min is 0.
+    pub mean_gap: Option<f64>,
 }
 
 /// Friedman's test of whether the heuristics differ at all, corrected for ties.
@@ -115,6 +117,7 @@ impl Analysis {
             summary.sd = stats::sd(scores);
             summary.interval = interval(&means);
             summary.mean_rank = mean(&ranks);
+            summary.mean_gap = mean(&results.gaps(heuristic));
             scores.sort_by(f64::total_cmp);
         }
 

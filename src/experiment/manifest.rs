@@ -6,6 +6,7 @@ use super::record::Record;
 use crate::cost::improves;
 use crate::exact::Proof;
 use crate::problem::Instance;
+use crate::suite::Source;
 use crate::support::digest::Digest;
 use crate::support::error::{Cause, Error, Result, bail};
 
@@ -18,6 +19,9 @@ pub(crate) struct Manifest {
     pub format: u32,
     pub version: String,
     pub suite: String,
+    /// It serves only to suggest commands, and to find the suite again.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<Source>,
     pub comparable_with_paper: bool,
     pub seed: u64,
     pub repeats: usize,

@@ -25,13 +25,16 @@ mod views;
 pub(crate) use analysis::{ALPHA, Analysis, Findings};
 pub use analysis::{FriedmanTest, Summary};
 pub use job::Job;
-pub(crate) use manifest::ProblemInfo;
+pub(crate) use manifest::{Manifest, ProblemInfo};
+pub(crate) use programs::PROGRAM_TIME;
 pub use programs::Program;
 pub use ranking::{Ranking, Standing};
 pub(crate) use record::Doubt;
 pub use record::RunStatus;
 pub use results::Results;
 pub(crate) use results::ScoredRun;
+#[cfg(feature = "plots")]
+pub(crate) use results::gap;
 pub use settings::{Experiment, Rerun};
 pub use shard::Shard;
 pub(crate) use stats::mean;

@@ -74,6 +74,9 @@ pub(crate) struct Record {
     pub seconds: Option<f64>,
     pub work: u64,
     pub trace: Trace,
+    /// A program's improvements against microseconds, since the lines that it prints say nothing of its time.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub timeline: Option<Trace>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub doubt: Option<Doubt>,
 }
@@ -86,7 +89,16 @@ impl Record {
 
     pub fn failed(status: RunStatus, note: impl ToString) -> Self {
         let note = note.to_string();
-        Self { status, answer: None, note, seconds: None, work: 0, trace: Trace::default(), doubt: None }
+        Self {
+            status,
+            answer: None,
+            note,
+            seconds: None,
+            work: 0,
+            trace: Trace::default(),
+            timeline: None,
+            doubt: None,
+        }
     }
 
     pub fn z(&self) -> Option<f64> {

@@ -1,4 +1,4 @@
-//! An experiment's runs, each with its Index.
+//! An experiment's runs, each with its Index and its gap.
 
 use std::collections::BTreeSet;
 
@@ -44,6 +44,8 @@ pub(crate) struct ScoredRun {
     pub record: Record,
     /// What it counts for in the means; none where the problem's Index is undefined.
     pub index: Option<f64>,
+    /// The same for its gap; none where Z_min is 0.
+    pub gap: Option<f64>,
 }
 
 impl ScoredRun {
@@ -77,11 +79,11 @@ impl Results {
                 beaten_by[problem] = Some((problem, heuristic));
             }
             let seed = manifest.seed_of(position);
-            runs.push(ScoredRun { problem, heuristic, repeat, seed, record, index: None });
+            runs.push(ScoredRun { problem, heuristic, repeat, seed, record, index: None, gap: None });
         }
         for runs in runs.chunk_by_mut(|a, b| a.problem == b.problem) {
             let problem = runs[0].problem;
-            give_indexes(runs, references[problem].z, manifest.problems[problem].z_max);
+            give_scores(runs, references[problem].z, manifest.problems[problem].z_max);
         }
         Ok(Self {
             manifest,
@@ -119,6 +121,11 @@ impl Results {
         self.runs.chunk_by(|a, b| (a.problem, a.heuristic) == (b.problem, b.heuristic))
     }
 
+    /// The gaps of one heuristic's runs.
+    pub(crate) fn gaps(&self, heuristic: usize) -> Vec<f64> {
+        self.runs.iter().filter(|run| run.heuristic == heuristic).filter_map(|run| run.gap).collect()
+    }
+
     pub(crate) fn labels(&self) -> Vec<&str> {
         self.manifest.heuristics.iter().map(|heuristic| heuristic.label.as_str()).collect()
     }
@@ -134,10 +141,17 @@ impl Results {
 }
 
 /// For the runs on one problem.
-fn give_indexes(runs: &mut [ScoredRun], z_min: f64, z_max: f64) {
+fn give_scores(runs: &mut [ScoredRun], z_min: f64, z_max: f64) {
     // A failure scores as the all-stop pattern does, or as the worst answer if that is worse still.
     let z_of_failure = runs.iter().filter_map(ScoredRun::z).fold(z_max, f64::max);
     for run in runs {
-        run.index = index(run.z().unwrap_or(z_of_failure), z_min, z_max);
+        let z = run.z().unwrap_or(z_of_failure);
+        (run.index, run.gap) = (index(z, z_min, z_max), gap(z, z_min));
     }
+}
+
+/// How far Z is above Z_min, in percent of Z_min. It is exactly 0 where the two differ only by rounding.
+pub(crate) fn gap(z: f64, z_min: f64) -> Option<f64> {
+    let gap = if improves(z_min, z) { 100.0 * ((z - z_min) / z_min) } else { 0.0 };
+    (z_min > 0.0 && gap.is_finite()).then_some(gap)
 }

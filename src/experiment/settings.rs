@@ -186,6 +186,7 @@ impl Experiment {
             format: versioned::FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
             suite: self.suite.name().to_owned(),
+            source: self.suite.source.clone(),
             comparable_with_paper: self.suite.is_paper,
             seed: self.seed,
             repeats: self.repeats,

@@ -25,6 +25,8 @@ pub struct RunResult<'a> {
     pub z: Option<f64>,
     /// What it counts for in the means, even if it failed. `None` where the problem has no Index.
     pub index: Option<f64>,
+    /// The same for 100 × (Z − Z_min) / Z_min. `None` where Z_min is 0.
+    pub gap: Option<f64>,
     /// The cause of a failure, or a remark. Mostly empty.
     pub note: &'a str,
     /// Its time. `None` if it was read from a folder without a store.
@@ -102,6 +104,7 @@ impl Results {
             pattern: run.record.pattern(),
             z: run.z(),
             index: run.index,
+            gap: run.gap,
             note: &run.record.note,
             seconds: run.record.seconds,
             work: run.record.work,
@@ -125,6 +128,14 @@ impl Results {
             mean_indexes,
         });
         results.collect()
+    }
+
+    /// The problems on which a run beat the reference, each with the new pattern, as [`Suite::keep`] takes them.
+    ///
+    /// [`Suite::keep`]: crate::Suite::keep
+    pub fn new_best_patterns(&self) -> Vec<(&str, &Pattern)> {
+        let problems = self.beaten.iter().map(|&(problem, _)| problem);
+        problems.map(|problem| (&*self.manifest.problems[problem].name, &self.references[problem].pattern)).collect()
     }
 
     /// A test for each pair of heuristics.

@@ -45,8 +45,7 @@ const HARD: Design = Design {
     name: "hard",
     about: "40 problems that tell good heuristics apart: 35 to 100 stations, 6 to 16 trains, both models, some rules",
     problems: hard::problems,
-    // Ten repeats of two heuristics then take about two minutes on two cores.
-    effort: 6.0,
+    effort: hard::EFFORT,
 };
 
 pub(crate) static DESIGNS: [Design; 3] = [PAPER, LARGE, HARD];

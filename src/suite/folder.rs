@@ -3,8 +3,10 @@
 use std::path::{Path, PathBuf};
 
 use super::design::Design;
+use super::hard;
 use super::problems::Suite;
 use super::references::{self, References};
+use super::source::Source;
 use crate::input::{TableOptions, to_toml};
 use crate::problem::{ModelOptions, Scenario};
 use crate::support::error::{Cause, Error, InFile, Result, bail};
@@ -52,7 +54,11 @@ impl Suite {
     pub fn open(name_or_folder: impl AsRef<Path>, options: &ModelOptions) -> Result<Self> {
         let name = name_or_folder.as_ref();
         match name.to_str().and_then(Design::named) {
-            Some(design) => design.draw(0).under_options(options),
+            Some(design) => {
+                let mut suite = design.draw(0).under_options(options)?;
+                suite.source = Source::new(name, options);
+                Ok(suite)
+            }
             None if name.is_dir() => Self::read_folder(name, options),
             None => {
                 let (name, known) = (name.to_string_lossy(), Design::names());
@@ -81,11 +87,15 @@ impl Suite {
         references.extend(&stored, suite.instances()).in_file(&stored_in)?;
         files.push(stored_in);
         (suite.references, suite.files, suite.remarks) = (references, files, remarks);
+        suite.source = Source::new(folder, options);
+        if hard::is_a_draw(suite.instances()) {
+            suite.effort = hard::EFFORT;
+        }
         Ok(suite)
     }
 }
 
-fn instance_files(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+pub(super) fn instance_files(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
     let mut files = Vec::new();
     for entry in std::fs::read_dir(folder)? {
         let entry = entry?;

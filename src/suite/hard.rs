@@ -8,6 +8,8 @@ use crate::support::digest::Digest;
 use crate::support::error::Result;
 use crate::support::rng::Rng;
 
+/// The work of a run, in standard runs. Ten repeats of two heuristics then take about two minutes on two cores.
+pub(super) const EFFORT: f64 = 6.0;
 /// Stations and trains.
 const SIZES: [(usize, usize); 10] =
     [(35, 6), (35, 10), (40, 8), (48, 12), (56, 6), (64, 8), (64, 16), (80, 10), (100, 8), (100, 16)];
@@ -51,11 +53,22 @@ pub(super) fn problems(seed: u64) -> Result<Vec<Instance>> {
     Ok(instances)
 }
 
+/// Whether these problems have the suite's names, as every draw of it has.
+pub(super) fn is_a_draw(instances: &[Instance]) -> bool {
+    let has = |name: String| instances.iter().any(|instance| instance.name() == name);
+    let has_size = |&size| SHAPES.iter().all(|shape| has(name_of(size, shape)));
+    instances.len() == SIZES.len() * SHAPES.len() && SIZES.iter().all(has_size)
+}
+
+fn name_of((stations, trains): (usize, usize), shape: &Shape) -> String {
+    format!("{stations}x{trains}-{}", shape.name)
+}
+
 /// The models and the kinds of service take turns, so that each meets every size and every shape.
 fn problem(size: usize, shape: usize, seed: u64) -> Result<Instance> {
     let turn = size + shape;
     let ((stations, trains), shape) = (SIZES[size], &SHAPES[shape]);
-    let name = format!("{stations}x{trains}-{}", shape.name);
+    let name = name_of(SIZES[size], shape);
     let rng = &mut Rng::new(Digest::default().whole(seed).bytes(&name).seed());
     let demand = shape.demand(stations, rng)?;
 

@@ -4,13 +4,17 @@ mod design;
 mod family;
 mod folder;
 mod hard;
+mod keep;
 mod problems;
 mod prove;
 mod references;
+mod source;
 
 #[cfg(feature = "cli")]
 pub(crate) use design::DESIGNS;
 pub use family::Family;
+pub use keep::Improvement;
 pub use problems::Suite;
 pub use prove::ReferenceValue;
 pub(crate) use references::References;
+pub(crate) use source::Source;

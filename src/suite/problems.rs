@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use super::references::References;
+use super::source::Source;
 use crate::problem::{Instance, Model, ModelOptions, check_name};
 use crate::support::error::{Cause, Error, Result, bail};
 use crate::support::message::Message;
@@ -21,6 +22,8 @@ pub struct Suite {
     pub(crate) references: References,
     /// The instance files and the references that it was read from, if any.
     pub(crate) files: Vec<PathBuf>,
+    /// How to open it again, if that is possible.
+    pub(crate) source: Option<Source>,
     pub(super) remarks: Vec<Message>,
 }
 
@@ -41,7 +44,16 @@ impl Suite {
         }
         instances.sort_by_cached_key(|instance| (instance.stations(), instance.trains(), instance.name().to_owned()));
         let references = References::built_in();
-        Ok(Self { name, instances, is_paper: false, effort: 1.0, references, files: Vec::new(), remarks: Vec::new() })
+        Ok(Self {
+            name,
+            instances,
+            is_paper: false,
+            effort: 1.0,
+            references,
+            files: Vec::new(),
+            source: None,
+            remarks: Vec::new(),
+        })
     }
 
     /// Its name, which reports show.
@@ -80,7 +92,7 @@ impl Suite {
             instances.push(instance.under_model(model)?);
         }
         let is_paper = self.is_paper && instances.iter().all(|instance| instance.model().is_the_papers());
-        Ok(Self { instances, is_paper, ..self })
+        Ok(Self { instances, is_paper, source: None, ..self })
     }
 }
 

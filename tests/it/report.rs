@@ -1,9 +1,11 @@
 //! The tables, plots and pages of an experiment.
 
-use crate::sandbox::{Sandbox, assert_says};
+use crate::sandbox::{Sandbox, assert_says, number};
 
-const PLOTS: [&str; 9] = [
+const PLOTS: [&str; 11] = [
     "box",
+    "gap",
+    "anytime",
     "histograms",
     "cumulative",
     "by-stations",
@@ -127,4 +129,64 @@ fn the_iohprofiler_export_keeps_runs_apart_even_when_they_tie() {
         }
         assert_eq!(runs, 3);
     }
+}
+
+#[cfg(unix)]
+#[test]
+fn the_gap_is_a_share_of_z_min_and_a_failure_counts_as_all_stop() {
+    let sandbox = Sandbox::with_suite();
+    let table = sandbox
+        .ok("run --suite one --repeats 2 --heuristics best --external 'a=echo 10001,10101,11111' --external b=false");
+    assert_says(&table, &["gap %", "14.286"]);
+    for (row, z) in sandbox.rows("results/summary.csv").iter().zip([70.0, 80.0, 440.0]) {
+        assert!((number(row, "mean_gap") - 100.0 * (z - 70.0) / 70.0).abs() < 1e-9, "{row:?}");
+    }
+    let page = sandbox.read("results/report.html");
+    let place = |text: &str| page.find(text).unwrap();
+    assert!(place("</table>") < place("<figure") && place("Gap of each") < place("<h2>Failed runs"));
+}
+
+#[test]
+fn there_is_no_gap_where_z_min_is_zero() {
+    let sandbox = Sandbox::new();
+    sandbox.instance("one/roomy.toml", "trains = 8");
+    assert_says(&sandbox.ok("run --suite one --repeats 1 --heuristics best"), &["1 problem where Z_min is 0"]);
+    plot_texts(&sandbox);
+    assert_eq!(sandbox.rows("results/summary.csv")[0]["mean_gap"], "");
+}
+
+#[cfg(unix)]
+#[test]
+fn unequal_budgets_are_named_first_with_a_command_that_evens_them() {
+    let sandbox = Sandbox::with_suite();
+    let program = r#""it's=echo '10001,10101,11111'""#;
+    let table =
+        sandbox.ok(&format!("run --suite one --gamma 0.5 --repeats 1 --heuristics greedy --external {program}"));
+    assert!(sandbox.read("results/summary.md").lines().nth(2).unwrap().starts_with("The budgets differed"));
+    let command = table.lines().find_map(|line| line.split_once("For equal time, run: stopbench ")).unwrap().1;
+    assert!(!sandbox.ok(command).contains("budgets differed"));
+    assert_eq!(sandbox.read("out/equal-time/runs.csv"), sandbox.read("results/runs.csv"));
+}
+
+#[test]
+fn keep_stores_a_pattern_only_if_it_beats_the_reference() {
+    let sandbox = Sandbox::with_suite();
+    sandbox.ok("prove one");
+    let mut weak: serde_json::Value = serde_json::from_str(&sandbox.read("one/references.json")).unwrap();
+    for (key, value) in [("pattern", "11111,11111,11111".into()), ("z", 440.into()), ("proven", false.into())] {
+        weak["references"][0][key] = value;
+    }
+    sandbox.write("one/references.json", weak.to_string());
+
+    let offer = |pattern: &str| format!("keep --suite one --instance five --pattern {pattern}");
+    assert_says(&sandbox.ok(&offer("10001,10101,11111")), &["440", "80", "stored"]);
+    assert_says(&sandbox.ok(&offer("10001,11111,11111")), &["80", "no better"]);
+    sandbox.refuses(&offer("10001,11111"), &["five", "3"]);
+    sandbox.refuses("keep --suite one --instance fiv --pattern 10001,10101,11111", &["no problem", "five"]);
+
+    let run = "run --suite one --repeats 1 --heuristics best";
+    assert_says(&sandbox.ok(run), &["beat 80 with 70", "stopbench keep"]);
+    assert_says(&sandbox.ok("keep results"), &["70", "stored"]);
+    assert!(!sandbox.ok(run).contains("New best known"));
+    assert_says(&sandbox.ok("keep results"), &["nothing is stored"]);
 }

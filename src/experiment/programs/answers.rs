@@ -1,5 +1,7 @@
 //! Checking and scoring the lines that a program prints.
 
+use std::time::Duration;
+
 use crate::experiment::record::{Record, RunStatus};
 use crate::problem::{Instance, Pattern};
 use crate::search::Trace;
@@ -11,12 +13,14 @@ pub(super) struct Answers {
     best: Option<(Pattern, f64)>,
     valid_lines: u64,
     trace: Trace,
+    timeline: Trace,
     /// The status and cause that the first bad line would give the run.
     first_rejection: Option<(RunStatus, String)>,
 }
 
 impl Answers {
-    pub fn take(&mut self, instance: &Instance, line: &str) {
+    /// Takes a line that came this long after the start.
+    pub fn take(&mut self, instance: &Instance, line: &str, time: Duration) {
         let line = line.trim().trim_start_matches('\u{feff}');
         if line.is_empty() {
             return;
@@ -25,15 +29,16 @@ impl Answers {
             return self.reject(RunStatus::Garbage, || format!("it printed {}, which is not a pattern", quoted(line)));
         }
         match line.parse().and_then(|pattern| instance.check(&pattern)) {
-            Ok(pattern) => self.accept(instance.z(&pattern), pattern),
+            Ok(pattern) => self.accept(instance.z(&pattern), pattern, time),
             Err(cause) => self.reject(RunStatus::Invalid, || format!("it printed {}: {cause}", quoted(line))),
         }
     }
 
-    fn accept(&mut self, z: f64, pattern: Pattern) {
+    fn accept(&mut self, z: f64, pattern: Pattern, time: Duration) {
         self.valid_lines += 1;
         if self.best.as_ref().is_none_or(|&(_, best)| z < best) {
             self.trace.record(self.valid_lines, z);
+            self.timeline.record(time.as_micros() as u64, z);
             self.best = Some((pattern, z));
         }
     }
@@ -49,7 +54,11 @@ impl Answers {
         if let Some((pattern, z)) = self.best
             && !statuses.contains(&RunStatus::Crash)
         {
-            return Record { note, ..Record::found(pattern, z, self.valid_lines, self.trace) };
+            return Record {
+                note,
+                timeline: Some(self.timeline),
+                ..Record::found(pattern, z, self.valid_lines, self.trace)
+            };
         }
         if causes.is_empty() {
             note += "it ended without printing a pattern";

@@ -6,4 +6,5 @@ mod process;
 mod program;
 mod request;
 
+pub(crate) use program::DEFAULT_TIME as PROGRAM_TIME;
 pub use program::Program;

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 use std::str::FromStr;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use super::answers::Answers;
 use super::process::{self, Ending};
@@ -14,7 +14,7 @@ use crate::support::error::{Cause, Error, Result, bail};
 use crate::support::text::quoted;
 
 /// The time of a run where the experiment sets none, so that a hang can never hold it up.
-const DEFAULT_TIME: Duration = Duration::from_secs(10);
+pub(crate) const DEFAULT_TIME: Duration = Duration::from_secs(10);
 
 /// A heuristic in any language: a shell command that reads a problem as JSON and prints patterns.
 ///
@@ -63,8 +63,9 @@ impl Program {
     pub(crate) fn run(&self, instance: &Instance, seed: u64, time: Option<Duration>, control: &Control) -> Record {
         let time = time.unwrap_or(DEFAULT_TIME);
         let input = format!("{}\n", request(instance, seed, time));
-        let mut answers = Answers::default();
-        match process::run(&self.command, input, time, control, |line| answers.take(instance, line)) {
+        let (mut answers, started) = (Answers::default(), Instant::now());
+        match process::run(&self.command, input, time, control, |line| answers.take(instance, line, started.elapsed()))
+        {
             Ok(finished) => Record {
                 seconds: Some(finished.time.as_secs_f64()),
                 ..answers.into_record(fault_of(&finished.ending, time), &finished.errors)

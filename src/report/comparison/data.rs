@@ -43,7 +43,7 @@ fn portable(value: impl Into<Option<f64>>) -> String {
 
 pub(super) fn summary(findings: Findings) -> Vec<u8> {
     let columns = ["mean", "sd", "optimal", "best_known", "runs", "failed", "ci_low", "ci_high", "mean_rank", "proven"];
-    let mut table = Table::new("").text(["heuristic"]).numbers(columns);
+    let mut table = Table::new("").text(["heuristic"]).numbers(columns).numbers(["mean_gap"]);
     for summary in &findings.analysis.summaries {
         let (low, high) = summary.interval.unzip();
         table.row([
@@ -58,6 +58,7 @@ pub(super) fn summary(findings: Findings) -> Vec<u8> {
             portable(high),
             exact(summary.mean_rank),
             (!findings.results.is_unproven()).to_string(),
+            exact(summary.mean_gap),
         ]);
     }
     table.csv()

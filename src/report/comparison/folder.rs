@@ -12,7 +12,7 @@ use crate::support::{files, versioned};
 const DERIVED: [&str; 6] = ["summary.csv", "problems.csv", "pairs.csv", "summary.md", "summary.tex", "report.html"];
 /// Known even without the feature `plots`, since another build may have written them.
 const PLOT_NAMES: &str =
-    "box histograms cumulative by-stations by-trains critical-difference heat-map convergence time";
+    "box gap histograms cumulative by-stations by-trains critical-difference heat-map anytime convergence time";
 const EXPORT: &str = "iohprofiler";
 
 impl Results {

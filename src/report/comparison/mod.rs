@@ -1,5 +1,6 @@
 //! The report of an experiment: its tables, its verdict, and the files that hold them.
 
+mod budgets;
 mod data;
 mod folder;
 mod ioh;

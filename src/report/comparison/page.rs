@@ -9,14 +9,16 @@ use serde_json::{Value, json};
 use super::{tables, verdict};
 use crate::experiment::{Findings, Results, ScoredRun};
 use crate::report::page::{self, embedded_json};
-use crate::report::plots::{Plot, distribution, ranks, trends};
+use crate::report::plots::{Plot, anytime, distribution, ranks, trends};
 use crate::support::error::Result;
 use crate::support::files;
 use crate::support::text::{fixed, number};
 
-/// The plots that need only `runs.csv`. A new plot's name must also go into the list in `folder.rs`.
-const PLOTS: [fn(Findings) -> Plot; 7] = [
+/// The plots that need only `runs.csv`. The page puts the first two under its first table. A new plot's name
+/// must also go into the list in `folder.rs`.
+const PLOTS: [fn(Findings) -> Plot; 8] = [
     distribution::boxes,
+    distribution::gaps,
     distribution::histograms,
     distribution::cumulative,
     trends::by_stations,
@@ -25,7 +27,7 @@ const PLOTS: [fn(Findings) -> Plot; 7] = [
     ranks::heat_map,
 ];
 /// Those that need each run's improvements and time, which only the store has.
-const STORE_PLOTS: [fn(Findings) -> Plot; 2] = [trends::convergence, trends::time];
+const STORE_PLOTS: [fn(Findings) -> Plot; 3] = [anytime::anytime, trends::convergence, trends::time];
 
 pub(super) fn write_with_plots(findings: Findings, folder: &Path) -> Result<()> {
     let mut to_draw = PLOTS.to_vec();

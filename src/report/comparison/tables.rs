@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::experiment::{ALPHA, Findings, ProblemInfo, Ranking, Results};
 use crate::report::table::{Table, cell};
-use crate::support::text::{clip, count, number};
+use crate::support::text::{clip, count, fixed, number};
 
 /// Table 1 of Nagai and Ieda: mean, sd and optima found.
 const PAPER: [(&str, [&str; 3]); 4] = [
@@ -21,6 +21,8 @@ const MOST_GROUPS: usize = 60;
 const MOST_PROBLEMS: usize = 300;
 const MOST_DEMAND_NOTES: usize = 10;
 const LONGEST_CAUSE: usize = 200;
+/// The fewest and the most decimals of a gap.
+const GAP_DECIMALS: (usize, usize) = (3, 7);
 
 /// The tables for the terminal.
 pub(super) fn overview(findings: Findings) -> Vec<Table> {
@@ -75,14 +77,16 @@ pub(super) fn summary(findings: Findings) -> Table {
     );
     let mut table = Table::new(title)
         .text(["heuristic"])
-        .numbers(["mean", "sd", "optimal"])
+        .numbers(["mean", "gap %", "sd", "optimal"])
         .numbers(unproven.then_some("best known"))
         .numbers(["95% interval", "rank", "failed"]);
     if manifest.comparable_with_paper {
         table = table.numbers(["paper mean", "paper sd", "paper optimal"]);
     }
+    let gap_decimals = gap_decimals(findings);
     for (summary, info) in findings.analysis.summaries.iter().zip(&manifest.heuristics) {
         let mut row = vec![summary.heuristic.clone(), mark(unproven, cell(summary.mean, 2))];
+        row.push(mark(unproven, cell(summary.mean_gap, gap_decimals)));
         row.extend([cell(summary.sd, 2), cell(summary.optimal, 2)]);
         row.extend(unproven.then(|| cell(summary.best_known, 2)));
         let interval = summary.interval.map(|(low, high)| format!("{} to {}", cell(low, 1), cell(high.min(100.0), 1)));
@@ -96,13 +100,25 @@ pub(super) fn summary(findings: Findings) -> Table {
     table
 }
 
+/// The fewest decimals that tell apart the mean gaps which differ, from each other and from 0.
+pub(super) fn gap_decimals(findings: Findings) -> usize {
+    let gaps = || findings.analysis.summaries.iter().filter_map(|summary| summary.mean_gap).chain([0.0]);
+    let distinct = |decimals| gaps().map(|gap| fixed(gap, decimals)).collect::<BTreeSet<_>>().len();
+    let (fewest, most) = GAP_DECIMALS;
+    (fewest..most).find(|&decimals| distinct(decimals) == distinct(most)).unwrap_or(most)
+}
+
 fn papers_figures(identity: &str) -> [&'static str; 3] {
     let name = identity.split(':').next().unwrap_or_default();
     PAPER.iter().find(|&&(listed, _)| listed == name).map_or([""; 3], |&(_, figures)| figures)
 }
 
 fn summary_notes(results: &Results) -> Vec<String> {
-    let mut notes = Vec::new();
+    let mut notes = vec!["The gap is the mean of 100 (Z - Z_min) / Z_min.".to_owned()];
+    let without_gap = results.references.iter().filter(|reference| reference.z == 0.0).count();
+    if without_gap > 0 {
+        notes[0] += &format!(" It leaves out {} where Z_min is 0.", count(without_gap, "problem"));
+    }
     let unproven = results.references.iter().filter(|reference| !reference.proven).count();
     if unproven > 0 {
         notes.push(format!("* Z_min is only best known, not proven, for {}.", count(unproven, "problem")));

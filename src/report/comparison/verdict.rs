@@ -1,6 +1,7 @@
 //! What the results say, in sentences.
 
-use super::tables::p_value;
+use super::budgets;
+use super::tables::{gap_decimals, p_value};
 use crate::experiment::{ALPHA, Doubt, Findings, Results, ScoredRun};
 use crate::support::text::{count, fixed, number, some_of};
 
@@ -17,6 +18,10 @@ pub(super) fn title(results: &Results) -> String {
 }
 
 pub(super) fn verdict(findings: Findings) -> Vec<String> {
+    budgets::warning(&findings.results.manifest).into_iter().chain(standings(findings)).collect()
+}
+
+fn standings(findings: Findings) -> Vec<String> {
     let Findings { results, analysis } = findings;
     if !results.runs.is_empty() && results.runs.iter().all(ScoredRun::has_failed) {
         return vec!["Every run failed, so there is nothing to compare.".to_owned()];
@@ -39,7 +44,12 @@ fn leaders(findings: Findings, highest: f64) -> String {
     let level = summaries.filter(|summary| summary.mean.is_some_and(|mean| highest - mean < SAME_MEAN));
     let names: Vec<&String> = level.map(|summary| &summary.heuristic).collect();
     let verb = if names.len() == 1 { "has" } else { "share" };
-    format!("{} {verb} the highest mean Index, {}.", some_of(&names, MOST_HEURISTICS), fixed(highest, 2))
+    let sentence =
+        format!("{} {verb} the highest mean Index, {}.", some_of(&names, MOST_HEURISTICS), fixed(highest, 2));
+    match findings.analysis.summaries[findings.analysis.order[0]].mean_gap.filter(|_| names.len() == 1) {
+        Some(gap) => format!("{sentence} Its mean gap is {}%.", fixed(gap, gap_decimals(findings))),
+        None => sentence,
+    }
 }
 
 fn leader_against_the_rest(Findings { results, analysis }: Findings) -> Option<String> {
@@ -110,6 +120,9 @@ pub(super) fn cautions(results: &Results) -> Vec<String> {
     }
     cautions.extend(undefined_indexes(results));
     cautions.extend(results.beaten.iter().map(|&(problem, heuristic)| new_best_known(results, problem, heuristic)));
+    if !results.beaten.is_empty() {
+        cautions.push("To store the new patterns as references, run `stopbench keep` on this report's folder.".into());
+    }
     cautions
 }
 

@@ -4,6 +4,7 @@ use plotters::style::Color;
 
 use super::canvas::{Canvas, FONT, Frame, HPos, Point, Scale, TOP, WIDTH, label_width, plot};
 use super::index_axis;
+use super::log_axis::{decades, percent_label};
 use super::palette::{INK, MUTED, WHITE, style};
 use super::plot::Plot;
 use crate::experiment::{Findings, mean, quantile};
@@ -13,29 +14,76 @@ use crate::support::rng::Rng;
 const MOST_POINTS: usize = 200;
 /// Tukey's reach of a whisker, in box lengths.
 const WHISKER: f64 = 1.5;
+/// The height of each heuristic's box, with the space around it.
+const ROW: f64 = 76.0;
+/// The axis of gaps reaches at most from the first of these powers of ten to the second.
+const GAP_POWERS: (f64, f64) = (-5.0, 4.0);
 
 pub fn boxes(findings: Findings) -> Plot {
-    const ROW: f64 = 76.0;
     let (labels, (range, axis)) = (findings.results.labels(), index_axis::of_runs(findings));
-    let left = label_width(labels.iter().copied()) + 45.0;
-    let bottom = TOP + ROW * labels.len() as f64;
+    let (left, bottom) = corner_of_boxes(&labels);
     let x = Scale::new(range, (left, WIDTH - 45.0));
-    let thinned = findings.analysis.scores.iter().any(|scores| scores.len() > MOST_POINTS);
-    let points = if thinned { format!("{MOST_POINTS} runs, evenly spaced by rank") } else { "the runs".to_owned() };
-    let subtitle =
-        format!("Box: quartiles and median. Whiskers: to {WHISKER} box lengths. Ring: mean. Points: {points}.");
-    plot("box", (WIDTH, bottom + 95.0), "Index of each heuristic's runs", &subtitle, |canvas| {
+    let scores = &findings.analysis.scores;
+    plot("box", (WIDTH, bottom + 95.0), "Index of each heuristic's runs", &key_to_boxes(scores), |canvas| {
         canvas.x_axis(x, &x.ticks(11), (bottom, TOP), &axis);
-        for (series, scores) in findings.analysis.scores.iter().enumerate() {
-            let y = TOP + ROW * (series as f64 + 0.5);
-            canvas.label((left - 20.0, y), labels[series], HPos::Right);
-            draw_box(canvas, x, y, scores, series);
+        draw_boxes(canvas, &labels, scores, |score| x.at(score));
+    })
+}
+
+/// The gaps on a logarithmic axis. Zero has no place on one, so it gets a column of its own on the left.
+pub fn gaps(findings: Findings) -> Plot {
+    const ZERO_COLUMN: f64 = 110.0;
+    const SHARE_COLUMN: f64 = 130.0;
+    let labels = findings.results.labels();
+    let mut gaps: Vec<Vec<f64>> = (0..labels.len()).map(|heuristic| findings.results.gaps(heuristic)).collect();
+    gaps.iter_mut().for_each(|gaps| gaps.sort_by(f64::total_cmp));
+    let powers = gaps.iter().flatten().filter(|&&gap| gap > 0.0).map(|&gap| libm::log10(gap));
+    let lowest = powers.clone().fold(-1.0, f64::min).floor().max(GAP_POWERS.0);
+    let highest = powers.fold(0.0, f64::max).ceil().min(GAP_POWERS.1);
+
+    let (left, bottom) = corner_of_boxes(&labels);
+    let zero = Scale::new((0.0, 1.0), (left + 20.0, left + 50.0));
+    let x = Scale::new((lowest, highest), (left + ZERO_COLUMN, WIDTH - SHARE_COLUMN));
+    let reference = if findings.results.is_unproven() { "the best known Z" } else { "the optimum" };
+    let axis = format!("Gap to {reference}, on a logarithmic scale; further left is better");
+    plot("gap", (WIDTH, bottom + 95.0), "Gap of each heuristic's runs", &key_to_boxes(&gaps), |canvas| {
+        canvas.x_axis(zero, &[(0.0, "0".to_owned())], (bottom, TOP), "");
+        canvas.x_axis(x, &decades(x, percent_label), (bottom, TOP), &axis);
+        draw_boxes(canvas, &labels, &gaps, |gap| if gap > 0.0 { x.at(libm::log10(gap)) } else { zero.at(0.0) });
+        canvas.write((WIDTH - 25.0, TOP - 4.0), "runs at 0", FONT * 0.9, MUTED, HPos::Right);
+        for (series, gaps) in gaps.iter().enumerate().filter(|(_, gaps)| !gaps.is_empty()) {
+            let share = 100.0 * gaps.partition_point(|&gap| gap == 0.0) as f64 / gaps.len() as f64;
+            canvas.label((WIDTH - 25.0, middle_of_row(series)), &format!("{share:.1}%"), HPos::Right);
         }
     })
 }
 
+/// Where the boxes start on the left, and where they end at the bottom.
+fn corner_of_boxes(labels: &[&str]) -> Point {
+    (label_width(labels.iter().copied()) + 45.0, TOP + ROW * labels.len() as f64)
+}
+
+fn middle_of_row(series: usize) -> f64 {
+    TOP + ROW * (series as f64 + 0.5)
+}
+
+fn key_to_boxes(scores: &[Vec<f64>]) -> String {
+    let thinned = scores.iter().any(|scores| scores.len() > MOST_POINTS);
+    let points = if thinned { format!("{MOST_POINTS} runs, evenly spaced by rank") } else { "the runs".to_owned() };
+    format!("Box: quartiles and median. Whiskers: to {WHISKER} box lengths. Ring: mean. Points: {points}.")
+}
+
+/// A row for each heuristic's sorted scores. `x` gives a score's place in pixels.
+fn draw_boxes(canvas: &Canvas, labels: &[&str], scores: &[Vec<f64>], x: impl Fn(f64) -> f64) {
+    let (left, _) = corner_of_boxes(labels);
+    for (series, scores) in scores.iter().enumerate() {
+        canvas.label((left - 20.0, middle_of_row(series)), labels[series], HPos::Right);
+        draw_box(canvas, &x, middle_of_row(series), scores, series);
+    }
+}
+
 /// The box of these sorted scores, centred at height `y`.
-fn draw_box(canvas: &Canvas, x: Scale, y: f64, scores: &[f64], series: usize) {
+fn draw_box(canvas: &Canvas, x: impl Fn(f64) -> f64, y: f64, scores: &[f64], series: usize) {
     const HALF_HEIGHT: f64 = 24.0;
     const SCATTER_HEIGHT: f64 = 42.0;
     let Some(mean) = mean(scores) else { return };
@@ -46,19 +94,19 @@ fn draw_box(canvas: &Canvas, x: Scale, y: f64, scores: &[f64], series: usize) {
     let most = within_reach.next_back().unwrap_or(high).max(high);
 
     let (colour, top, bottom) = (style(series).colour, y - HALF_HEIGHT, y + HALF_HEIGHT);
-    canvas.rectangle((x.at(low), top), (x.at(high), bottom), colour.mix(0.15).filled());
+    canvas.rectangle((x(low), top), (x(high), bottom), colour.mix(0.15).filled());
     let (shown, mut jitter) = (scores.len().min(MOST_POINTS), Rng::new(0));
     for point in 0..shown {
         let score = scores[point * (scores.len() - 1) / (shown - 1).max(1)];
-        canvas.circle((x.at(score), y + SCATTER_HEIGHT * (jitter.unit() - 0.5)), 4, colour.mix(0.45).filled());
+        canvas.circle((x(score), y + SCATTER_HEIGHT * (jitter.unit() - 0.5)), 4, colour.mix(0.45).filled());
     }
-    canvas.rectangle((x.at(low), top), (x.at(high), bottom), colour.stroke_width(2));
-    for (edge, end) in [(x.at(low), x.at(least)), (x.at(high), x.at(most))] {
+    canvas.rectangle((x(low), top), (x(high), bottom), colour.stroke_width(2));
+    for (edge, end) in [(x(low), x(least)), (x(high), x(most))] {
         canvas.line([(edge, y), (end, y), (end, y - 10.0), (end, y + 10.0)], colour, 2);
     }
-    canvas.line([(x.at(median), top), (x.at(median), bottom)], INK, 3);
-    canvas.circle((x.at(mean), y), 7, WHITE.filled());
-    canvas.circle((x.at(mean), y), 7, INK.stroke_width(2));
+    canvas.line([(x(median), top), (x(median), bottom)], INK, 3);
+    canvas.circle((x(mean), y), 7, WHITE.filled());
+    canvas.circle((x(mean), y), 7, INK.stroke_width(2));
 }
 
 pub fn histograms(findings: Findings) -> Plot {

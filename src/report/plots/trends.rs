@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use super::canvas::{Frame, Point, Scale, plot};
+use super::canvas::{Frame, Point, plot};
 use super::index_axis;
+use super::log_axis::{SECONDS_DRAWN, decades, time_label, work_label};
 use super::palette::style;
 use super::plot::Plot;
 use crate::cost::index;
@@ -11,8 +12,6 @@ use crate::experiment::{Findings, ProblemInfo, Results, mean};
 
 /// The convergence plot has this many points for each tenfold of work.
 const STEPS_A_DECADE: usize = 10;
-/// Times are held in this range, since zero has no logarithm.
-const SECONDS_DRAWN: (f64, f64) = (1e-7, 1e7);
 
 pub fn by_stations(findings: Findings) -> Plot {
     by_size(findings, "by-stations", "Stations", |problem| problem.stations.len())
@@ -54,13 +53,6 @@ fn by_size(findings: Findings, name: &'static str, axis: &str, size: fn(&Problem
     })
 }
 
-/// Ticks for an axis of base-10 logarithms.
-fn decades(scale: Scale, label: impl Fn(i32) -> String) -> Vec<(f64, String)> {
-    (scale.values.0.ceil() as i32..=scale.values.1.floor() as i32)
-        .map(|power| (f64::from(power), label(power)))
-        .collect()
-}
-
 /// The first step of the convergence plot that is at or beyond this much work.
 fn step_of(work: u64) -> usize {
     // The small amount keeps an exact power of ten on its own step.
@@ -92,10 +84,6 @@ fn convergence_curve(results: &Results, heuristic: usize, steps: usize) -> Vec<P
     curve
 }
 
-fn work_label(power: i32) -> String {
-    if power < 6 { 10u32.pow(power as u32).to_string() } else { format!("1e{power}") }
-}
-
 /// The Index is on a linear axis here and against time: a gap of zero is the usual case, and has no logarithm.
 pub fn convergence(findings: Findings) -> Plot {
     let (results, labels) = (findings.results, findings.results.labels());
@@ -121,14 +109,6 @@ pub fn convergence(findings: Findings) -> Plot {
             }
         }
     })
-}
-
-fn time_label(power: i32) -> String {
-    match power {
-        0.. => format!("{} s", 10f64.powi(power)),
-        -3..0 => format!("{} ms", 10f64.powi(power + 3)),
-        _ => format!("{} µs", 10f64.powi(power + 6)),
-    }
 }
 
 /// The logarithm of a heuristic's mean time, and its mean Index.

@@ -1,0 +1,40 @@
+//! How a suite was opened, which a manifest keeps so that the suite can be opened again.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+
+use crate::problem::{Gamma, ModelOptions};
+
+/// What was given to [`Suite::open`](crate::Suite::open).
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Source {
+    pub name_or_folder: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub gamma: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub cycle: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub stop_loss: Option<f64>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub overtake_loss: Option<f64>,
+}
+
+impl Source {
+    /// `None` for what no command can say: a gamma for each pair, or a path that is not text.
+    pub(super) fn new(name_or_folder: &Path, options: &ModelOptions) -> Option<Self> {
+        let gamma = match options.gamma {
+            Some(Gamma::Line(share)) => Some(share),
+            Some(Gamma::ByPair(_)) => return None,
+            None => None,
+        };
+        let ModelOptions { cycle, stop_loss, overtake_loss, .. } = *options;
+        Some(Self { name_or_folder: name_or_folder.to_str()?.to_owned(), gamma, cycle, stop_loss, overtake_loss })
+    }
+
+    #[cfg(feature = "cli")]
+    pub fn options(&self) -> ModelOptions {
+        let Self { gamma, cycle, stop_loss, overtake_loss, .. } = *self;
+        ModelOptions { gamma: gamma.map(Gamma::Line), cycle, stop_loss, overtake_loss }
+    }
+}

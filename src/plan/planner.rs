@@ -17,7 +17,7 @@ use crate::timetable::time_stops;
 
 /// The effort of timing one pattern, against that of a whole timetable. With the stops given, the gain is then
 /// settled to well within the tenth of a percent that is shown.
-const TIMETABLE_EFFORT: f64 = 0.1;
+const TIMETABLE_EFFORT: f64 = 0.4;
 
 /// Studies a line: a proposal for each gamma, its gain, and who gains and loses.
 ///

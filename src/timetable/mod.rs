@@ -2,22 +2,26 @@
 //!
 //! Read `setup.rs` for the settings, `times.rs` for what a timetable is, `check.rs` for its four rules and
 //! `journeys.rs` for its cost. These are plain, and every timetable passes through them before it is shown. The
-//! folder `search` finds timetables and shares no code with them. `timetabler.rs` puts the two together.
+//! folder `search` finds timetables and shares no code with them. `attempt.rs` puts the two together, and
+//! `timetabler.rs` compares a new timetable with today's stops.
 
 mod assessment;
+mod attempt;
 mod capacity;
 mod check;
 mod journeys;
 mod search;
 mod setup;
+mod study;
 #[cfg(test)]
 mod tests;
 mod times;
 mod timetabler;
 
 pub use assessment::{Assessment, Connection, Overtaking};
+pub(crate) use attempt::time_stops;
 pub use check::{Conflict, ConflictKind};
 pub(crate) use setup::Setup;
+pub use study::TimetableStudy;
 pub use times::{Call, Timetable};
-pub(crate) use timetabler::time_stops;
-pub use timetabler::{TimetableStudy, Timetabler};
+pub use timetabler::Timetabler;

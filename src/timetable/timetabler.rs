@@ -3,26 +3,21 @@
 use std::time::{Duration, Instant};
 
 use super::assessment::Assessment;
+use super::attempt::{Attempt, check_journeys, fixed_service, time_with_draft};
 use super::capacity;
-use super::search::{Draft, Found, LossLimit, Task, race};
+use super::search::Draft;
 use super::setup::{GAMMA, Setup};
+use super::study::TimetableStudy;
 use super::times::Timetable;
 use crate::cost::Fairness;
 use crate::heuristics::Registry;
-use crate::problem::{Freedom, Gamma, Model, Pattern, Rule, Scenario, Service, Stops, pairs};
+use crate::problem::{Gamma, Model, Pattern, Scenario, Service, Stops};
 use crate::search::Budget;
 use crate::solver::Solver;
 use crate::support::control::Control;
-use crate::support::error::{Cause, Error, Result, bail};
+use crate::support::error::{Error, Result, bail};
 use crate::support::message::Setting;
-use crate::support::meter::Meter;
-use crate::support::text::fixed;
 
-/// The moves of one search for each call of a train at a station, at effort 1.
-const MOVES_A_CALL: f64 = 14_000.0;
-/// A move takes time in proportion to the calls, so the moves are capped at this over the calls. No line then
-/// takes much over twenty seconds on two cores.
-const MOST_MOVES_TIMES_CALLS: f64 = 9e8;
 /// The effort of `best` for the stops that the search starts from, which it then changes anyway.
 const FIRST_STOPS_EFFORT: f64 = 0.05;
 
@@ -42,57 +37,6 @@ pub struct Timetabler {
     pattern: Option<Pattern>,
     seed: u64,
     budget: Budget,
-}
-
-/// A timetable, and what it gains. It prints as the `timetable` command's output.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct TimetableStudy {
-    /// The new timetable. It has passed the plain checker.
-    pub proposal: Assessment,
-    /// Today's stops, or else every train stopping everywhere, timed under the same settings with the same effort.
-    /// It is `None` if they have no timetable.
-    pub baseline: Option<Assessment>,
-    /// Today's trains at their published times, if the scenario has those. They need not keep the settings.
-    pub published: Option<Assessment>,
-    /// Who gains and who loses against the baseline.
-    pub fairness: Option<Fairness>,
-    /// Whether the search was cancelled before its end.
-    pub cut_short: bool,
-    pub(crate) scenario: Scenario,
-    pub(crate) setup: Setup,
-    /// Why the baseline has no timetable, or breaks a rule that the proposal keeps.
-    pub(crate) baseline_fault: Option<String>,
-    /// The train of today's that was lengthened because none ran the whole line.
-    pub(crate) extended: Option<usize>,
-    pub(crate) has_given_stops: bool,
-}
-
-impl TimetableStudy {
-    /// The fall in Z from the baseline, in percent.
-    pub fn gain(&self) -> Option<f64> {
-        let baseline = self.baseline.as_ref().filter(|baseline| baseline.z > 0.0)?;
-        Some(100.0 * (1.0 - self.proposal.z / baseline.z))
-    }
-
-    /// For each train and each section, the passengers on board in one cycle.
-    pub fn loads(&self) -> Vec<Vec<f64>> {
-        let cycles = self.scenario.timing.demand_cycles.unwrap_or(1.0);
-        self.proposal.loads.iter().map(|loads| loads.iter().map(|trips| trips / cycles).collect()).collect()
-    }
-
-    /// Each train's seats, or nothing if they are not known.
-    pub(crate) fn seats(&self) -> Vec<f64> {
-        match self.scenario.timing.seats[..] {
-            [all] => vec![all; self.proposal.loads.len()],
-            ref each => each.to_vec(),
-        }
-    }
-
-    /// The non-stop seconds that were used for each section: the line's, or assumed ones where it has none.
-    pub fn run_times(&self) -> &[i64] {
-        &self.setup.run_times
-    }
 }
 
 impl Timetabler {
@@ -131,7 +75,8 @@ impl Timetabler {
         self.prepare(scenario).map(drop)
     }
 
-    /// Finds the timetable. Where there is none, the error has [`Cause::NoTimetable`] and says what to relax.
+    /// Finds the timetable. Where there is none, the error has [`NoTimetable`](crate::Cause::NoTimetable) as its
+    /// cause, and says what to relax.
     pub fn run(&self, scenario: &Scenario) -> Result<TimetableStudy> {
         self.run_with(scenario, &Control::new())
     }
@@ -170,11 +115,11 @@ impl Timetabler {
                 .map_err(|error| Error::new(error.cause(), error.message())),
             false => {
                 let time = self.budget.time.map(|time| time.saturating_sub(started.elapsed()));
-                let search = Search { setup: &setup, service: &service, seed: self.seed, control, limit };
+                let attempt = Attempt { setup: &setup, service: &service, seed: self.seed, control, limit };
                 let starts = first_stops(scenario, &service, allowed.as_ref().ok(), self.seed, time, control);
                 let time = self.budget.time.map(|time| time.saturating_sub(started.elapsed()));
                 let known = carried.as_ref().map(|(_, draft)| draft.clone());
-                search.run(&starts, known, Budget { time, ..self.budget }).map(|(timed, _)| timed)
+                attempt.run(&starts, known, Budget { time, ..self.budget }).map(|(timed, _)| timed)
             }
         };
         stage.step();
@@ -223,109 +168,6 @@ impl Timetabler {
         let (ends, extended) = scenario.proposed_ends()?;
         let service = Service::new(setup.names(), &ends, &scenario.all_rules()?)?;
         Ok((if setup.changes.is_some() { service } else { service.serving_directly(&setup.demand)? }, extended))
-    }
-}
-
-/// The best timetable found for these stops.
-pub(crate) fn time_stops(
-    setup: &Setup,
-    stops: &Pattern,
-    seed: u64,
-    budget: Budget,
-    control: &Control,
-) -> Result<Assessment> {
-    time_with_draft(setup, stops, seed, budget, control).map(|(timed, _)| timed)
-}
-
-fn time_with_draft(
-    setup: &Setup,
-    stops: &Pattern,
-    seed: u64,
-    budget: Budget,
-    control: &Control,
-) -> Result<(Assessment, Draft)> {
-    let service = fixed_service(setup, stops)?;
-    capacity::check(setup, service.freedoms(), service.quotas())?;
-    check_journeys(setup, &service)?;
-    Search { setup, service: &service, seed, control, limit: None }.run(std::slice::from_ref(stops), None, budget)
-}
-
-fn fixed_service(setup: &Setup, stops: &Pattern) -> Result<Service> {
-    let keeps = stops.trains().iter().enumerate().map(|(train, &stops)| Rule::TrainKeeps { train, stops });
-    Service::new(setup.names(), &stops.ends(), &keeps.chain([Rule::NoAllStop]).collect::<Vec<_>>())
-}
-
-/// Refuses trains that leave some trips without a journey even if they stop wherever they may.
-fn check_journeys(setup: &Setup, service: &Service) -> Result<()> {
-    let mut reached = vec![Stops::default(); setup.stations()];
-    for origin in (0..setup.stations()).rev() {
-        for Freedom { may, .. } in service.freedoms().iter().filter(|freedom| freedom.may.contains(origin)) {
-            let onward = *may - Stops::before(origin + 1);
-            let by_changing = onward.iter().filter(|_| setup.changes.is_some()).map(|station| reached[station]);
-            reached[origin] = by_changing.fold(reached[origin] | onward, |all, more| all | more);
-        }
-    }
-    match pairs(setup.stations()).find(|&(r, s)| setup.demand.trips(r, s) > 0.0 && !reached[r].contains(s)) {
-        Some((r, s)) => {
-            let kind = if setup.changes.is_some() { "journey" } else { "direct train" };
-            let (from, to) = (&setup.names()[r], &setup.names()[s]);
-            Err(capacity::impossible(format!(
-                "the trips between {from} and {to} are unserved, with no {kind}; add stops"
-            )))
-        }
-        None => Ok(()),
-    }
-}
-
-/// One search, from its start to a timetable that the plain checker has passed.
-struct Search<'a> {
-    setup: &'a Setup,
-    service: &'a Service,
-    seed: u64,
-    control: &'a Control,
-    /// The most minutes that a station may lose, and against what.
-    limit: Option<(f64, &'a Assessment)>,
-}
-
-impl Search<'_> {
-    fn run(&self, starts: &[Pattern], known: Option<Draft>, budget: Budget) -> Result<(Assessment, Draft)> {
-        let mut task = Task::new(self.setup, self.service);
-        task.loss_limit =
-            self.limit.map(|(minutes, baseline)| LossLimit::new(self.setup, &baseline.pair_costs, minutes));
-        let calls = self.service.freedoms().iter().map(|freedom| freedom.must.span().len()).sum::<usize>() as f64;
-        let moves = match budget.time {
-            Some(_) => u64::MAX,
-            None => (budget.effort * (MOVES_A_CALL * calls).min(MOST_MOVES_TIMES_CALLS / calls)) as u64,
-        };
-        let meter = Meter::new(moves, budget.time, u64::MAX).under(self.control);
-        let Found { draft, timetable } = race(&task, starts, known, self.seed, &meter);
-        let timetable = timetable.map_err(|station| {
-            let [tracks, headway, dwell, cycle] = ["tracks", "headway", "dwell", "cycle"].map(Setting);
-            let name = &self.setup.names()[station];
-            capacity::none_found(&format!(
-                "the trains did not fit at {name}; give it more {tracks}, lower {headway} or {dwell}, or lengthen {cycle}"
-            ))
-        })?;
-        self.service.check(&timetable.pattern())?;
-        let timed = Assessment::new(self.setup, timetable)?;
-        if let Some(conflict) = timed.conflicts.first() {
-            bail!(Cause::MethodFailed => "the search made a timetable that cannot run, which is a fault in stopbench: {conflict}");
-        }
-        self.check_losses(&timed)?;
-        Ok((timed, draft))
-    }
-
-    fn check_losses(&self, timed: &Assessment) -> Result<()> {
-        let Some((minutes, baseline)) = self.limit else { return Ok(()) };
-        let fairness = Fairness::new(&self.setup.demand, &baseline.pair_costs, &timed.pair_costs);
-        let Some((station, loss)) = fairness.losing_over(minutes).max_by(|a, b| a.1.total_cmp(&b.1)) else {
-            return Ok(());
-        };
-        let (name, loss) = (&self.setup.names()[station], fixed(loss, 2));
-        Err(capacity::none_found(&format!(
-            "in the nearest, {name} loses {loss} minutes; raise {}",
-            Setting("max_loss")
-        )))
     }
 }
 

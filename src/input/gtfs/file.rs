@@ -160,7 +160,13 @@ fn demand(
     let mut options = options.clone();
     options.stations.clone_from(&found.stations);
     let (demand, about_table) = table::read(path, &options)?;
+    let has_parts = about_table.iter().any(|remark| remark.settings().contains(&"where"));
     remarks.extend(about_table);
+    if options.counts && has_parts && options.filters.is_empty() {
+        let names: Vec<&str> = found.trains.iter().map(|train| train.name.as_str()).collect();
+        let advice = format!("{} COLUMN={} takes those of this cycle's trains", Setting("where"), names.join(","));
+        remarks.push(format!("the demand is that of all the counts; if they are by train, {advice}").into());
+    }
     let stranded: f64 = pairs(stations).filter(|&(r, s)| !is_joined(r, s)).map(|(r, s)| demand.trips(r, s)).sum();
     if stranded > 0.0 {
         let consequence = "a timetable serves them by changes where it can, but a plan needs a direct train for each";

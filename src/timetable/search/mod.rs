@@ -22,5 +22,6 @@ mod tests;
 mod walk;
 
 pub(super) use draft::Draft;
+pub(super) use moves::TIMING_SHARE;
 pub(super) use race::{Found, race};
 pub(super) use task::{LossLimit, Task};

@@ -39,6 +39,7 @@ const TIMING_MOVES: [(Move, usize); 6] = [
 const STOP_MOVES: [(Move, usize); 3] = [(Move::AddOrDropStop, 4), (Move::MoveStop, 3), (Move::SwapStops, 4)];
 /// Where the stops are free, this many moves in ten change them.
 const STOP_MOVES_IN_TEN: usize = 7;
+pub(in crate::timetable) const TIMING_SHARE: f64 = (10 - STOP_MOVES_IN_TEN) as f64 / 10.0;
 /// A stop moves by up to this many stations, and a swapped stretch has up to this many.
 const REACH: usize = 4;
 /// While times may move by over 2^8 seconds, they move by at least 2^3. Less would be lost in the heat.

@@ -1,0 +1,57 @@
+//! A new timetable beside the one that it is compared with.
+
+use super::assessment::Assessment;
+use super::setup::Setup;
+use crate::cost::Fairness;
+use crate::problem::Scenario;
+
+/// A timetable, and what it gains. It prints as the `timetable` command's output.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct TimetableStudy {
+    /// The new timetable. It has passed the plain checker.
+    pub proposal: Assessment,
+    /// Today's stops, or else every train stopping everywhere, timed under the same settings with the same effort.
+    /// It is `None` if they have no timetable.
+    pub baseline: Option<Assessment>,
+    /// Today's trains at their published times, if the scenario has those. They need not keep the settings.
+    pub published: Option<Assessment>,
+    /// Who gains and who loses against the baseline.
+    pub fairness: Option<Fairness>,
+    /// Whether the search was cancelled before its end.
+    pub cut_short: bool,
+    pub(crate) scenario: Scenario,
+    pub(crate) setup: Setup,
+    /// Why the baseline has no timetable, or breaks a rule that the proposal keeps.
+    pub(crate) baseline_fault: Option<String>,
+    /// The train of today's that was lengthened because none ran the whole line.
+    pub(crate) extended: Option<usize>,
+    pub(crate) has_given_stops: bool,
+}
+
+impl TimetableStudy {
+    /// The fall in Z from the baseline, in percent.
+    pub fn gain(&self) -> Option<f64> {
+        let baseline = self.baseline.as_ref().filter(|baseline| baseline.z > 0.0)?;
+        Some(100.0 * (1.0 - self.proposal.z / baseline.z))
+    }
+
+    /// For each train and each section, the passengers on board in one cycle.
+    pub fn loads(&self) -> Vec<Vec<f64>> {
+        let cycles = self.scenario.timing.demand_cycles.unwrap_or(1.0);
+        self.proposal.loads.iter().map(|loads| loads.iter().map(|trips| trips / cycles).collect()).collect()
+    }
+
+    /// Each train's seats, or nothing if they are not known.
+    pub(crate) fn seats(&self) -> Vec<f64> {
+        match self.scenario.timing.seats[..] {
+            [all] => vec![all; self.proposal.loads.len()],
+            ref each => each.to_vec(),
+        }
+    }
+
+    /// The non-stop seconds that were used for each section: the line's, or assumed ones where it has none.
+    pub fn run_times(&self) -> &[i64] {
+        &self.setup.run_times
+    }
+}

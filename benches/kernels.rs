@@ -1,69 +1,102 @@
-//! Shared move evaluation against plain rescoring, at 35 stations by 6 trains: `cargo bench --bench kernels`.
+//! Shared move evaluation beside plain rescoring, at 35 stations by 6 trains: `cargo bench --bench kernels`.
+//! The ratio of a job's two medians is its speed-up.
 
-use std::hint::black_box;
-use std::time::Instant;
+use divan::{Bencher, black_box};
+use stopbench::{Family, Instance, Model, Passenger, Pattern, Search, Stops, score};
 
-use stopbench::{Family, Instance, Model, Passenger, Pattern, Search, score};
+const MODELS: [&str; 2] = ["stop counts", "passenger"];
 
-/// The least time of a call in seconds, for each of two jobs. They take turns, so both meet the same load.
-fn race(mut plain: impl FnMut(), mut fast: impl FnMut()) -> (f64, f64) {
-    let time = |job: &mut dyn FnMut()| {
-        let started = Instant::now();
-        job();
-        started.elapsed().as_secs_f64()
-    };
-    (0..100).fold((f64::MAX, f64::MAX), |least, _| (least.0.min(time(&mut plain)), least.1.min(time(&mut fast))))
+fn main() {
+    divan::main();
 }
 
-fn compare(name: &str, instance: &Instance) {
-    let mut search = Search::new(instance, 1);
-    let pattern = search.random_pattern();
-    let (free, stations) = (instance.free_trains(), 1..instance.stations() - 1);
-    let rescore = |pattern: &Pattern| drop(black_box(score(instance.demand(), instance.model(), pattern)));
-    let report = |job: &str, (plain, fast): (f64, f64)| {
-        println!("{name:18} {job:22} {:9.1} µs {:9.1} µs {:7.1}", plain * 1e6, fast * 1e6, plain / fast);
-    };
+fn instance(model: &str) -> Instance {
+    let instance = Instance::new("35x6", Family::Gravity.demand(35, 1).unwrap(), 6).unwrap();
+    match model {
+        "passenger" => instance.with_model(Model::Passenger(Passenger::new(0.5).unwrap())).unwrap(),
+        _ => instance,
+    }
+}
 
-    let mut moved = pattern.clone();
-    let plain_scan = || {
-        for (station, combination) in
-            stations.clone().flat_map(|station| (0..1 << free.len()).map(move |c| (station, c)))
-        {
-            for (bit, &train) in free.iter().enumerate() {
-                moved.trains_mut()[train] = pattern.trains()[train].with(station, combination >> bit & 1 == 1);
+fn inner_stations(instance: &Instance) -> std::ops::Range<usize> {
+    1..instance.stations() - 1
+}
+
+fn rescore(instance: &Instance, pattern: &Pattern) {
+    drop(black_box(score(instance.demand(), instance.model(), pattern)));
+}
+
+/// Every combination of the free trains' stops, at every station.
+mod station_priority_scan {
+    use super::*;
+
+    #[divan::bench(args = MODELS)]
+    fn plain(bencher: Bencher, model: &str) {
+        let instance = instance(model);
+        let (pattern, free) = (Search::new(&instance, 1).random_pattern(), instance.free_trains());
+        let mut moved = pattern.clone();
+        bencher.bench_local(|| {
+            for station in inner_stations(&instance) {
+                for combination in 0..1 << free.len() {
+                    for (bit, &train) in free.iter().enumerate() {
+                        moved.trains_mut()[train] = pattern.trains()[train].with(station, combination >> bit & 1 == 1);
+                    }
+                    rescore(&instance, &moved);
+                }
             }
-            rescore(&moved);
-        }
-    };
-    let mut scores = vec![0.0; 1 << free.len()];
-    let fast_scan = || {
-        // Setting the pattern again discards what the last scan worked out, as a move would.
-        search.set(&pattern);
-        stations.clone().for_each(|station| search.try_station(station, free, black_box(&mut scores)));
-    };
-    report("station-priority scan", race(plain_scan, fast_scan));
+        });
+    }
 
-    let flips = || free.iter().flat_map(|&train| stations.clone().map(move |station| (train, station)));
-    let flipped = |(train, station): (usize, usize)| (train, pattern.trains()[train].toggled(station));
-    let plain_flips = || {
-        for (train, stops) in flips().map(flipped) {
-            moved.trains_mut().copy_from_slice(pattern.trains());
-            moved.trains_mut()[train] = stops;
-            rescore(&moved);
-        }
-    };
-    let fast_flips = || {
-        for change in flips().map(flipped) {
-            black_box(search.try_move(&[change]));
-        }
-    };
-    report("every single flip", race(plain_flips, fast_flips));
+    #[divan::bench(args = MODELS)]
+    fn shared(bencher: Bencher, model: &str) {
+        let instance = instance(model);
+        let mut search = Search::new(&instance, 1);
+        let (pattern, free) = (search.random_pattern(), instance.free_trains());
+        let mut scores = vec![0.0; 1 << free.len()];
+        bencher.bench_local(|| {
+            // Setting the pattern again discards what the last scan worked out, as a move would.
+            search.set(&pattern);
+            inner_stations(&instance).for_each(|station| search.try_station(station, free, black_box(&mut scores)));
+        });
+    }
 }
 
-fn main() -> stopbench::Result<()> {
-    let instance = Instance::new("35x6", Family::Gravity.demand(35, 1)?, 6)?;
-    println!("{:18} {:22} {:>12} {:>12} {:>7}", "model", "job", "plain", "shared", "ratio");
-    compare("stop count", &instance);
-    compare("passenger, γ = 0.5", &instance.with_model(Model::Passenger(Passenger::new(0.5)?))?);
-    Ok(())
+/// Each free train with one stop added or dropped.
+mod every_single_flip {
+    use super::*;
+
+    fn flips(instance: &Instance, pattern: &Pattern) -> Vec<(usize, Stops)> {
+        let of_train = |train: usize| {
+            inner_stations(instance).map(move |station| (train, pattern.trains()[train].toggled(station)))
+        };
+        instance.free_trains().iter().copied().flat_map(of_train).collect()
+    }
+
+    #[divan::bench(args = MODELS)]
+    fn plain(bencher: Bencher, model: &str) {
+        let instance = instance(model);
+        let pattern = Search::new(&instance, 1).random_pattern();
+        let (flips, mut moved) = (flips(&instance, &pattern), pattern.clone());
+        bencher.bench_local(|| {
+            for &(train, stops) in &flips {
+                moved.trains_mut().copy_from_slice(pattern.trains());
+                moved.trains_mut()[train] = stops;
+                rescore(&instance, &moved);
+            }
+        });
+    }
+
+    #[divan::bench(args = MODELS)]
+    fn shared(bencher: Bencher, model: &str) {
+        let instance = instance(model);
+        let mut search = Search::new(&instance, 1);
+        let pattern = search.random_pattern();
+        search.set(&pattern);
+        let flips = flips(&instance, &pattern);
+        bencher.bench_local(|| {
+            for &flip in &flips {
+                black_box(search.try_move(&[flip]));
+            }
+        });
+    }
 }

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use crate::problem::{Demand, MAX_STATIONS, pairs};
-use crate::support::error::{Error, Result, bail};
+use crate::support::error::{Error, Result};
 use crate::support::rng::Rng;
 use crate::support::text::quoted;
 
@@ -41,7 +41,7 @@ impl Family {
     /// Draws the demand of a line.
     pub fn demand(self, stations: usize, seed: u64) -> Result<Demand> {
         if !(2..=MAX_STATIONS).contains(&stations) {
-            bail!("a line needs 2 to {MAX_STATIONS} stations, not {stations}");
+            return Err(Error::Invalid(format!("a line needs 2 to {MAX_STATIONS} stations, not {stations}")));
         }
         let mut rng = Rng::new(seed);
         let weight = |station: usize| {
@@ -70,7 +70,10 @@ impl FromStr for Family {
     fn from_str(name: &str) -> Result<Self> {
         match Self::ALL.into_iter().find(|family| family.name() == name) {
             Some(family) => Ok(family),
-            None => bail!("there is no family {}; choose from {}", quoted(name), Self::ALL.map(Self::name).join(", ")),
+            None => {
+                let known = Self::ALL.map(Self::name).join(", ");
+                Err(Error::Invalid(format!("there is no family {}; choose from {known}", quoted(name))))
+            }
         }
     }
 }

@@ -42,9 +42,14 @@ fn imports(path: &Path, code: &str) -> BTreeSet<PathBuf> {
         for (at, _) in
             code.match_indices(prefix).filter(|(at, _)| !code[..*at].ends_with("(in ") && !code[..*at].ends_with("::"))
         {
+            // Within a module that is written inline, `super` is the file itself.
+            if prefix == "super::" && code[..at].rsplit('\n').next().unwrap().starts_with(' ') {
+                continue;
+            }
             let rest = &code[at + prefix.len()..];
             let (stem, after) = rest.split_at(rest.find(|c: char| !(c.is_alphanumeric() || "_:".contains(c))).unwrap());
             let members = after.strip_prefix('{').map_or("", |group| group.split('}').next().unwrap());
+            let members = members.trim_end().trim_end_matches(',');
             found.extend(members.split(',').map(|member| resolve(base, &format!("{stem}{}", member.trim()))));
         }
     }
@@ -91,11 +96,11 @@ fn no_two_files_import_each_other() {
             // A `mod.rs` imports all the files of its folder.
             let is_own_folder = imported.ends_with("mod.rs") && path.starts_with(imported.parent().unwrap());
             assert!(!is_own_folder, "{path:?} imports through {imported:?}");
-            assert!(!uses.contains(&(imported.clone(), path.clone())), "{path:?} and {imported:?} import each other");
             uses.insert((path.clone(), imported));
         }
     }
-    assert!(uses.len() > 500);
+    let mutual: Vec<_> = uses.iter().filter(|(a, b)| a < b && uses.contains(&(b.clone(), a.clone()))).collect();
+    assert!(uses.len() > 500 && mutual.is_empty(), "{mutual:?}");
 }
 
 #[test]

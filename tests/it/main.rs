@@ -17,6 +17,7 @@ mod rules;
 mod run;
 mod sandbox;
 #[cfg(unix)]
+mod snapshots;
 mod store;
 mod tables;
 mod timetable;

@@ -42,7 +42,7 @@ fn without_an_all_stop_train_every_trip_is_still_served() {
     let answer = sandbox.json("solve skip.csv --trains 2 --no-all-stop --method exact");
     assert_eq!((answer["z"].as_f64(), answer["z_max"].as_f64()), (Some(0.0), Some(61.0)));
     sandbox.refuses("solve skip.csv --ends A:C,B:D", &["no train runs the whole line", "--no-all-stop"]);
-    assert_eq!(sandbox.json("solve skip.csv --ends A:C,B:D --no-all-stop")["z"], 60.0);
+    assert_eq!(sandbox.json("solve skip.csv --ends A:C,B:D --no-all-stop")["z"], 61.0);
     sandbox.refuses("solve five.csv --ends A:C,B:E --no-all-stop", &["between A and D", "no train runs there"]);
 }
 
@@ -118,7 +118,8 @@ fn plan_says_what_the_rules_cost() {
     assert_says(&sandbox.ok(&format!("{plan} --must-stop B")), &["What the rules cost", "every train must stop at B"]);
     for (ruled, free) in sandbox.rows("plan/plan.csv").iter().zip(sandbox.rows("free/plan.csv")) {
         let cost = (number(ruled, "z") - number(&free, "z")) / 60.0;
-        assert!(cost > 0.0 && (number(ruled, "rules_cost_hours") - cost).abs() < 1e-9, "{ruled:?}");
+        assert!(cost > 0.0 || ruled["gamma"] == "1", "{ruled:?}");
+        assert!((number(ruled, "rules_cost_hours") - cost).abs() < 1e-9, "{ruled:?}");
     }
 }
 

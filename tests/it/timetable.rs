@@ -83,8 +83,8 @@ fn where_there_is_no_timetable_it_says_whether_none_can_exist_and_what_to_relax(
         "timetable five.csv --trains 4 --cycle 10 --tracks 1 --must-stop C",
         &["no timetable can exist", "at C", "--tracks"],
     );
-    // Two trains half a cycle apart leave no time for just one of them to stand.
-    let tight = "timetable five.csv --pattern 11111,10001 --cycle 4 --dwell 4 --effort 0.1";
+    // The headways fill the cycle, and the tracks are nearly full. Counting alone cannot rule a timetable out.
+    let tight = "timetable five.csv --pattern 11111,10101,10001 --cycle 6 --dwell 2.5 --stop-loss 5 --effort 0.1";
     sandbox.refuses(tight, &["no timetable was found, though one may exist", "--headway"]);
     let printed = sandbox.ok("plan five.csv --trains 3 --gamma 0 --headway 25");
     assert_says(&printed, &["There is no timetable for gamma 0", "not yet in a timetable"]);

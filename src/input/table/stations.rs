@@ -138,7 +138,7 @@ impl Selection {
                         let (name, other) = (quoted(names[name]), quoted(&self.stations[other]));
                         bail!(Cause::Ambiguous => "the table's {name} could be {other} or {station}; say which with {RENAME}");
                     }
-                    matches.push(format!("{} as {station}", quoted(names[name])));
+                    matches.push((names[name], position));
                 }
                 &[one, other, ..] => {
                     let (one, other) = (quoted(names[one]), quoted(names[other]));
@@ -146,10 +146,29 @@ impl Selection {
                 }
             }
         }
-        if !matches.is_empty() {
-            self.remarks.push(format!("took the table's {}", matches.join(", ")));
-        }
+        self.remark_on(&matches);
         Ok(())
+    }
+
+    /// Names each match, but only the first few of those in which one name is a part of the other.
+    fn remark_on(&mut self, matches: &[(&str, usize)]) {
+        const PLAIN_SHOWN: usize = 3;
+        let is_plain = |&(name, position): &(&str, usize)| {
+            let (name, station) = (key(name), key(&self.stations[position]));
+            name.contains(&station) || station.contains(&name)
+        };
+        let (plain, others): (Vec<_>, Vec<_>) = matches.iter().copied().partition(is_plain);
+        let shown = others.iter().chain(plain.iter().take(PLAIN_SHOWN));
+        let shown: Vec<String> = shown
+            .map(|&(name, position)| format!("{} as {}", quoted(name), quoted(&self.stations[position])))
+            .collect();
+        let rest = match plain.len().saturating_sub(PLAIN_SHOWN) {
+            0 => String::new(),
+            more => format!(", and {more} more like the last"),
+        };
+        if !shown.is_empty() {
+            self.remarks.push(format!("took the table's {}{rest}", shown.join(", ")));
+        }
     }
 
     fn no_such_stations(&self, missing: &[usize], names: &[&str], listing: Listing) -> Error {

@@ -128,6 +128,7 @@ fn damaged_files_of_every_format_never_panic() {
             let stations = rng.pick(&["", "1,2,3,4", "Ashby,Birch,Cedar,Dunmow"]);
             options.stations = stations.split_terminator(',').map(String::from).collect();
             options.count_rows = rng.below(6) == 0;
+            options.counts = path.ends_with("counts-by-train.csv");
             match Demand::read(sandbox.path("table"), &options) {
                 Ok(_) => read += 1,
                 Err(error) => assert!(error.path().is_some(), "{error}"),

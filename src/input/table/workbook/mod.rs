@@ -5,6 +5,7 @@
 //! can take gigabytes. It also does not show hidden rows. The tests hold these readers to it.
 
 mod choose;
+mod damage;
 mod ods;
 mod package;
 mod sheet;

@@ -1,7 +1,8 @@
 //! OpenDocument spreadsheets. All the sheets are in one part, and a row or a cell may stand for many equal ones.
 
+use super::damage::add_item;
 use super::package::{Node, Package, Tag};
-use super::sheet::{Sheet, Tab, Workbook, add_item};
+use super::sheet::{Sheet, Tab, Workbook};
 use super::values::{Value, append};
 use crate::input::table::limits::{MOST_COLUMNS, over_limit};
 use crate::support::error::Result;

@@ -7,7 +7,7 @@ use quick_xml::XmlVersion;
 use quick_xml::events::{BytesStart, Event};
 use zip::ZipArchive;
 
-use super::sheet::{add_item, damaged};
+use super::damage::{add_item, damaged};
 use super::values::append;
 use crate::input::table::limits::over_limit;
 use crate::support::error::Result;

@@ -3,13 +3,9 @@
 use super::values::Value;
 use crate::input::table::grid::{Grid, GridBuilder, cell_name};
 use crate::input::table::labels::UNCALCULATED;
-use crate::input::table::limits::over_limit;
-use crate::support::error::{Cause, Error, Result};
+use crate::support::error::Result;
 use crate::support::message::Setting;
-use crate::support::text::{clip, count, printable};
-
-/// More sheets, parts or cell formats than a spreadsheet program allows.
-pub(super) const MOST_ITEMS: usize = 100_000;
+use crate::support::text::count;
 
 pub(super) trait Workbook {
     fn read(&mut self, tab: &Tab) -> Result<Sheet>;
@@ -21,21 +17,6 @@ pub(super) struct Tab {
     pub is_visible: bool,
     /// Where its cells are, as its format's reader counts.
     pub at: usize,
-}
-
-pub(super) fn damaged(cause: impl std::fmt::Display) -> Error {
-    let cause = printable(&clip(&cause.to_string(), 200));
-    let message = format!("the workbook cannot be read; it may be damaged or protected by a password ({cause})");
-    Error::new(Cause::Malformed, message)
-}
-
-/// Adds to a list that a damaged file could make endless.
-pub(super) fn add_item<T>(items: &mut Vec<T>, item: T) -> Result<()> {
-    if items.len() >= MOST_ITEMS {
-        return Err(over_limit(MOST_ITEMS, "sheets, parts or formats"));
-    }
-    items.push(item);
-    Ok(())
 }
 
 /// Takes cells in reading order. Rows and columns count from 0.

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::sheet::{MOST_ITEMS, damaged};
+use super::damage::{MOST_ITEMS, damaged};
 use crate::input::table::limits::{LONGEST_CELL, over_limit};
 use crate::support::error::Result;
 

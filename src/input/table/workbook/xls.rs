@@ -5,7 +5,8 @@ use std::io::{Cursor, Read};
 
 use encoding_rs::{Encoding, WINDOWS_1252};
 
-use super::sheet::{Sheet, Tab, Workbook, add_item, damaged};
+use super::damage::{add_item, damaged};
+use super::sheet::{Sheet, Tab, Workbook};
 use super::values::{Fields, Formats, SharedStrings, Value};
 use crate::input::decode::encoding_named;
 use crate::support::error::Result;

@@ -4,8 +4,9 @@ use std::io::{BufRead, Read};
 
 use encoding_rs::UTF_16LE;
 
+use super::damage::{add_item, damaged};
 use super::package::{LONGEST_NAME, LONGEST_TOKEN, Package, Relation};
-use super::sheet::{Sheet, Tab, Workbook, add_item, damaged};
+use super::sheet::{Sheet, Tab, Workbook};
 use super::values::{Fields, Formats, SharedStrings, Value};
 use crate::support::error::Result;
 use crate::support::text::clip;

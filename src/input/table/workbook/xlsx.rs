@@ -1,7 +1,8 @@
 //! Excel's XML workbooks (ECMA-376).
 
+use super::damage::{add_item, damaged};
 use super::package::{Node, Package, Relation, RichText, Tag};
-use super::sheet::{Sheet, Tab, Workbook, add_item, damaged};
+use super::sheet::{Sheet, Tab, Workbook};
 use super::values::{Formats, SharedStrings, Value};
 use crate::support::error::Result;
 

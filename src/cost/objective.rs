@@ -8,7 +8,7 @@ use serde_json::{Map, Value, json};
 use super::passenger::{self, FastPassenger};
 use super::rows::{Block, LANES, Layout};
 use super::stop_count::{self, FastStopCount};
-use crate::problem::{Demand, Gamma, Instance, Model, Passenger, Pattern, Stops, pair_index};
+use crate::problem::{Demand, Gamma, Instance, Model, ModelOptions, Passenger, Pattern, Stops, pair_index};
 use crate::support::digest::Digest;
 use crate::support::error::{Result, bail};
 use crate::support::message::Setting;
@@ -21,6 +21,19 @@ impl Model {
             Self::Passenger(model) => {
                 format!("passenger model, gamma {}, {}", model.gamma_label(), model.times_label())
             }
+        }
+    }
+
+    /// The settings that give this model.
+    pub(crate) fn options(&self) -> ModelOptions {
+        match self {
+            Self::StopCount => ModelOptions::default(),
+            Self::Passenger(model) => ModelOptions {
+                gamma: Some(model.gamma.clone()),
+                cycle: Some(model.cycle),
+                stop_loss: Some(model.stop_loss),
+                overtake_loss: Some(model.overtake_loss),
+            },
         }
     }
 

@@ -97,7 +97,10 @@ pub(super) fn find(name: &str, stations: &[String]) -> Result<usize> {
     match matches(name, &known)[..] {
         [station] => Ok(station),
         [] => {
-            bail!(Cause::unknown(name, known.clone()) => "there is no station {}{}", quoted(name), suggestion(name, known))
+            bail!(
+                Cause::unknown(name, known.clone()) =>
+                "there is no station {}{}", quoted(name), suggestion(name, known)
+            )
         }
         [a, b, ..] => {
             bail!(Cause::Ambiguous => "{} could be {} or {}", quoted(name), quoted(known[a]), quoted(known[b]))

@@ -58,7 +58,10 @@ impl ModelOptions {
         self.overlay(other);
         if self.gamma.is_none() && other.cycle.or(other.stop_loss).or(other.overtake_loss).is_some() {
             let [cycle, stop, overtake, gamma] = ["cycle", "stop_loss", "overtake_loss", "gamma"].map(Setting);
-            bail!(Cause::Missing => "{cycle}, {stop} and {overtake} belong to the passenger model; select it with {gamma}");
+            bail!(
+                Cause::Missing =>
+                "{cycle}, {stop} and {overtake} belong to the passenger model; select it with {gamma}"
+            );
         }
         self.model().map(drop)
     }

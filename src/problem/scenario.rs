@@ -17,6 +17,9 @@ use crate::support::error::{Cause, Error, Result, bail};
 use crate::support::message::{Message, Setting};
 use crate::support::text::count;
 
+/// Each train's first and last station.
+type Ends = Vec<(usize, usize)>;
+
 /// A line, its demand, its trains, today's service and an operator's rules: what an instance file holds.
 ///
 /// Read one or build one, change what you like, and hand it to a [`Planner`](crate::Planner) or a
@@ -180,7 +183,7 @@ impl Scenario {
 
     /// The ends for a proposal. Where one train must stop everywhere and none of today's runs the whole line,
     /// the longest is extended, and is returned too.
-    pub(crate) fn proposed_ends(&self) -> Result<(Vec<(usize, usize)>, Option<usize>)> {
+    pub(crate) fn proposed_ends(&self) -> Result<(Ends, Option<usize>)> {
         let mut ends = self.ends()?;
         if self.today.is_none() || self.rules.contains(&Rule::NoAllStop) || ends.contains(&self.whole_line()) {
             return Ok((ends, None));

@@ -79,7 +79,7 @@ impl Suite {
     /// The same problems, with `options` laid over each one's own cost model.
     pub(crate) fn under_options(self, options: &ModelOptions) -> Result<Self> {
         self.under_models(|own| {
-            let mut laid = options_of(own);
+            let mut laid = own.options();
             laid.apply(options)?;
             laid.model()
         })
@@ -93,18 +93,5 @@ impl Suite {
         }
         let is_paper = self.is_paper && instances.iter().all(|instance| instance.model().is_the_papers());
         Ok(Self { instances, is_paper, source: None, ..self })
-    }
-}
-
-/// The settings that give this model.
-fn options_of(model: &Model) -> ModelOptions {
-    match model {
-        Model::StopCount => ModelOptions::default(),
-        Model::Passenger(model) => ModelOptions {
-            gamma: Some(model.gamma.clone()),
-            cycle: Some(model.cycle),
-            stop_loss: Some(model.stop_loss),
-            overtake_loss: Some(model.overtake_loss),
-        },
     }
 }

@@ -179,6 +179,7 @@ impl Error {
     }
 
     /// The variant that the functions of the first release return, and that their callers match on.
+    #[expect(clippy::wrong_self_convention, reason = "it is passed to `map_err`, which gives the error by value")]
     pub(crate) fn as_released(self) -> Self {
         match self {
             Self::Refused(fault) if fault.cause == Cause::OutOfReach => Self::OutOfReach(fault.message.to_string()),

@@ -75,10 +75,6 @@ impl Meter {
         self.exhausted
     }
 
-    pub fn is_limited(&self) -> bool {
-        self.time.is_some() || self.limit < u64::MAX
-    }
-
     pub fn spent(&self) -> u64 {
         self.spent
     }

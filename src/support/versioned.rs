@@ -20,7 +20,10 @@ pub(crate) fn parse<T: DeserializeOwned>(json: &[u8]) -> Result<T> {
     match serde_json::from_slice::<Version>(json).map_err(damaged)?.format {
         FORMAT => serde_json::from_slice(json).map_err(damaged),
         other => {
-            bail!(Cause::UnsupportedFormat => "the file has format {other}, but this version of stopbench reads format {FORMAT}")
+            bail!(
+                Cause::UnsupportedFormat =>
+                "the file has format {other}, but this version of stopbench reads format {FORMAT}"
+            )
         }
     }
 }

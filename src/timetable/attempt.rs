@@ -102,7 +102,10 @@ impl Attempt<'_> {
         self.service.check(&timetable.pattern())?;
         let timed = Assessment::new(self.setup, timetable)?;
         if let Some(conflict) = timed.conflicts.first() {
-            bail!(Cause::MethodFailed => "the search made a timetable that cannot run, which is a fault in stopbench: {conflict}");
+            bail!(
+                Cause::MethodFailed =>
+                "the search made a timetable that cannot run, which is a fault in stopbench: {conflict}"
+            );
         }
         self.check_losses(&timed)?;
         Ok((timed, draft))

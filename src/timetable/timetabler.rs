@@ -104,7 +104,10 @@ impl Timetabler {
         let limit = match (max_loss, &baseline) {
             (Some(minutes), Ok((baseline, _))) => Some((minutes, baseline)),
             (Some(_), Err(error)) => {
-                bail!(error.cause() => "{} needs a timetable for the baseline: {}", Setting("max_loss"), error.message().marked())
+                bail!(
+                    error.cause() =>
+                    "{} needs a timetable for the baseline: {}", Setting("max_loss"), error.message().marked()
+                )
             }
             (None, _) => None,
         };

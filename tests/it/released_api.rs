@@ -21,7 +21,7 @@ macro_rules! signatures {
     ($($function:expr => $type:ty;)*) => { $(let _: $type = $function;)* };
 }
 
-#[allow(dead_code, clippy::type_complexity, reason = "it only has to compile")]
+#[allow(dead_code, clippy::type_complexity, clippy::extra_unused_lifetimes, reason = "it only has to compile")]
 fn every_function_keeps_its_signature<'a>() {
     signatures! {
         stopbench::main => fn(&Registry) -> ExitCode;

@@ -12,6 +12,8 @@ use crate::support::control::Control;
 use crate::support::error::{Cause, Error, InFile, Result, bail};
 use crate::support::text::some_of;
 
+type Zip = ZipArchive<BufReader<File>>;
+
 /// The file by which a feed is recognised.
 const MARK: &str = "stop_times.txt";
 /// The handle is looked at once in this many rows.
@@ -19,7 +21,7 @@ const ROWS_A_LOOK: usize = 1 << 16;
 
 pub(super) struct Archive {
     pub path: PathBuf,
-    zip: Option<ZipArchive<BufReader<File>>>,
+    zip: Option<Zip>,
     /// The feed's files, as paths within the zip or the folder.
     files: Vec<String>,
     control: Control,
@@ -97,7 +99,7 @@ fn damaged(cause: zip::result::ZipError) -> Error {
     )
 }
 
-fn open_zip(path: &Path) -> Result<(Option<ZipArchive<BufReader<File>>>, Vec<String>)> {
+fn open_zip(path: &Path) -> Result<(Option<Zip>, Vec<String>)> {
     let zip = ZipArchive::new(BufReader::new(File::open(path).in_file(path)?)).map_err(damaged).in_file(path)?;
     let names = zip.file_names().flatten().map(|name| name.into_owned()).collect();
     Ok((Some(zip), names))

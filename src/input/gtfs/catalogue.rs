@@ -106,7 +106,10 @@ impl Catalogue {
             let labels: Vec<String> = self.routes.iter().map(Route::label).collect();
             let labels: Vec<&str> = labels.iter().map(String::as_str).collect();
             let nearest = ranked_by_likeness(wanted, &labels, 6).join(", ");
-            bail!(Cause::unknown(wanted, labels) => "the feed has no route {}; the nearest are {nearest}", quoted(wanted));
+            bail!(
+                Cause::unknown(wanted, labels) =>
+                "the feed has no route {}; the nearest are {nearest}", quoted(wanted)
+            );
         }
         Ok(found)
     }

@@ -37,7 +37,7 @@ impl Track {
     /// The longest part of a trip that goes the line's way without leaving it: for each of its stops, the position
     /// in the trip and on the line. It has two stops or more, or none.
     pub fn cut(&self, trip: &[u32]) -> Vec<(usize, usize)> {
-        let (mut longest, mut part): (Vec<(usize, usize)>, Vec<(usize, usize)>) = (Vec::new(), Vec::new());
+        let (mut longest, mut part) = (Vec::new(), Vec::<(usize, usize)>::new());
         for (at, station) in trip.iter().enumerate().filter(|(_, station)| !self.unlisted.contains(station)) {
             let position = self.position(*station);
             if position.is_none() || part.last().map(|last| last.1) >= position {

@@ -113,7 +113,10 @@ impl Known<'_> {
             if let Some(previous) = previous.filter(|&previous| !self.later[previous].contains(station)) {
                 if self.later[station].contains(previous) {
                     let (a, b, setting) = (self.name(previous), self.name(station), Setting("stations"));
-                    bail!(Cause::Ambiguous => "some trips reach {a} before {b}, and some after; give the order with {setting}");
+                    bail!(
+                        Cause::Ambiguous =>
+                        "some trips reach {a} before {b}, and some after; give the order with {setting}"
+                    );
                 }
                 let after = self.later[station].with(station, true);
                 for (earlier, later) in self.later.iter_mut().enumerate() {
@@ -136,7 +139,10 @@ impl Known<'_> {
             let distance = |station: usize| Some(kilometres(self.place(order[order.len() - 1])?, self.place(station)?));
             if ready.len() > 1 && ready.iter().any(|&station| distance(station).is_none()) {
                 let (a, b, setting) = (self.name(ready[0]), self.name(ready[1]), Setting("stations"));
-                bail!(Cause::Ambiguous => "neither a trip nor coordinates put {a} and {b} in order; give it with {setting}");
+                bail!(
+                    Cause::Ambiguous =>
+                    "neither a trip nor coordinates put {a} and {b} in order; give it with {setting}"
+                );
             }
             let nearest =
                 ready.iter().min_by(|&&a, &&b| distance(a).unwrap_or(0.0).total_cmp(&distance(b).unwrap_or(0.0)));

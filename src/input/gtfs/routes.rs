@@ -97,7 +97,10 @@ impl Importer<'_> {
                     format!("{} to {}", catalogue.stations.label(from), catalogue.stations.label(to))
                 };
                 let lines: Vec<String> = several.iter().take(6).map(label).collect();
-                bail!(Cause::Ambiguous => "those names fit several lines: {}. Give the stations by their ids", lines.join("; "))
+                bail!(
+                    Cause::Ambiguous =>
+                    "those names fit several lines: {}. Give the stations by their ids", lines.join("; ")
+                )
             }
         }
     }
@@ -112,7 +115,10 @@ impl Importer<'_> {
                 named.retain(|station| patterns.iter().any(|stops| stops.contains(station)));
             }
             let [station] = named[..] else {
-                bail!(Cause::Ambiguous => "{setting}: several stations are called {}; give the one meant by its id", quoted(name))
+                bail!(
+                    Cause::Ambiguous =>
+                    "{setting}: several stations are called {}; give the one meant by its id", quoted(name)
+                )
             };
             if line.contains(&station) {
                 bail!("{setting}: {} is listed twice", quoted(name));
@@ -170,7 +176,8 @@ impl Importer<'_> {
                 by_route.iter().map(|(route, &trips)| format!("{route}: {}", count(trips, "trip"))).collect();
             let advice = format!("{} can add them", Setting("routes"));
             let shown = routes[..routes.len().min(12)].join("; ");
-            self.remarks.push(format!("left out other routes that share stations of the line, with their trips in this cycle: {shown}. {advice}").into());
+            let what = "other routes that share stations of the line, with their trips in this cycle";
+            self.remarks.push(format!("left out {what}: {shown}. {advice}").into());
         }
         Ok(())
     }

@@ -128,7 +128,10 @@ impl Importer<'_> {
             } else {
                 format!("; the nearest start at {}", nearest.join(" and "))
             };
-            bail!(Cause::Missing => "no train starts {when}{hint}. Change {} or {}", Setting("start"), Setting("cycle"));
+            bail!(
+                Cause::Missing =>
+                "no train starts {when}{hint}. Change {} or {}", Setting("start"), Setting("cycle")
+            );
         }
         if trains > MAX_TRAINS {
             let advice = format!("shorten {} or name fewer {}", Setting("cycle"), Setting("routes"));

@@ -19,7 +19,7 @@ use crate::support::message::{Message, Setting};
 
 impl Demand {
     /// Reads a demand table: a matrix or a long list, as text or in a workbook, a Visum, SUMO or TNTP matrix, or
-    /// station counts. It also returns remarks on what was read and what was left out, which are meant to be shown to the user.
+    /// station counts. It also returns remarks on what was read and what was left out, for the user to see.
     ///
     /// ```
     /// use stopbench::{Demand, RowFilter, TableOptions, TripDirection};

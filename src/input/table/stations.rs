@@ -105,7 +105,10 @@ impl Selection {
             let Some(name) = names.iter().position(|name| key(name) == wanted) else {
                 let known = || names.iter().copied().take(MOST_COMPARED);
                 let (name, near) = (quoted(in_table), suggestion(in_table, known()));
-                bail!(Cause::unknown(in_table, known()) => "the table has no {name}{near}. The table's name comes first");
+                bail!(
+                    Cause::unknown(in_table, known()) =>
+                    "the table has no {name}{near}. The table's name comes first"
+                );
             };
             if !renamed.insert(name) {
                 bail!("{} is renamed twice", quoted(in_table));
@@ -136,13 +139,19 @@ impl Selection {
                 &[name] => {
                     if let Some(other) = self.positions[name].replace(position) {
                         let (name, other) = (quoted(names[name]), quoted(&self.stations[other]));
-                        bail!(Cause::Ambiguous => "the table's {name} could be {other} or {station}; say which with {RENAME}");
+                        bail!(
+                            Cause::Ambiguous =>
+                            "the table's {name} could be {other} or {station}; say which with {RENAME}"
+                        );
                     }
                     matches.push((names[name], position));
                 }
                 &[one, other, ..] => {
                     let (one, other) = (quoted(names[one]), quoted(names[other]));
-                    bail!(Cause::Ambiguous => "{station} could be the table's {one} or {other}; say which with {RENAME}");
+                    bail!(
+                        Cause::Ambiguous =>
+                        "{station} could be the table's {one} or {other}; say which with {RENAME}"
+                    );
                 }
             }
         }

@@ -110,7 +110,8 @@ pub fn stop_chart(study: &Study, baseline_name: &str, cautions: &[String]) -> Pl
     };
     let proposals = study.proposals.iter().map(|proposal| (format!("γ = {}", proposal.gamma), gain(proposal)));
     let headings: Vec<(String, String)> = std::iter::once(baseline).chain(proposals).collect();
-    let subtitle = "Each line is a train, from red (fewest stops) to blue (all); each ring is a stop. γ: the share who turn up at random.";
+    let subtitle = "Each line is a train, from red (fewest stops) to blue (all); each ring is a stop. \
+        γ: the share who turn up at random.";
     plot("stop-chart", sheet.size, &format!("{}: where the trains stop", study.instance.name()), subtitle, |canvas| {
         sheet.draw(canvas, &headings);
         let footer = |row: usize| sheet.y(sheet.stations.len() + row) + 10.0;

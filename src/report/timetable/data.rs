@@ -32,7 +32,7 @@ pub(super) fn csv(study: &TimetableStudy) -> Vec<u8> {
 }
 
 pub(super) fn calls_json(names: &[String], timetable: &Timetable) -> Value {
-    let call = |call: &Call| json!({ "station": names[call.station], "stop": call.stops, "arrival": call.arrival, "departure": call.departure });
+    let call = |&Call { station, stops, arrival, departure }: &Call| json!({ "station": names[station], "stop": stops, "arrival": arrival, "departure": departure });
     timetable.trains().iter().map(|calls| calls.iter().map(call).collect::<Value>()).collect()
 }
 

@@ -148,7 +148,10 @@ fn trips(study: &TimetableStudy, hours: ServiceHours) -> Result<(Rows, Rows)> {
                     stop_times.push(row([&id, &arrival, &departure, &stop_id(call.station), &format!("{sequence}")]));
                 }
                 if stop_times.len() > MOST_STOP_TIMES {
-                    bail!(Cause::OverLimit => "the feed would have over {MOST_STOP_TIMES} stop times; shorten {}", Setting("hours"));
+                    bail!(
+                        Cause::OverLimit =>
+                        "the feed would have over {MOST_STOP_TIMES} stop times; shorten {}", Setting("hours")
+                    );
                 }
             }
         }

@@ -102,9 +102,11 @@ impl TimetableStudy {
                     .map(|call| [call.station as i64, call.arrival, call.departure])
                     .collect()
             };
-            Some(
-                json!({ "title": title, "names": timetable.names(), "trains": timetable.trains().iter().map(stops).collect::<Vec<_>>() }),
-            )
+            Some(json!({
+                "title": title,
+                "names": timetable.names(),
+                "trains": timetable.trains().iter().map(stops).collect::<Vec<_>>(),
+            }))
         };
         let journeys = json!({
             "stations": setup.names(),

@@ -26,7 +26,11 @@ pub(super) fn costs(study: &TimetableStudy) -> Table {
         Some(&study.proposal),
         study.gain(),
     );
-    table.notes.push("Z is the passenger-minutes beyond the non-stop time, waiting included. It is the best found, not proven optimal.".to_owned());
+    table.notes.push(
+        "Z is the passenger-minutes beyond the non-stop time, waiting included. \
+         It is the best found, not proven optimal."
+            .to_owned(),
+    );
     table.notes.push(format!("Settings: {}.", setup.label()));
     table
 }

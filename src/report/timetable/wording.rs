@@ -15,7 +15,8 @@ pub(super) fn verdict(study: &TimetableStudy) -> Vec<String> {
             let (verb, hours) = (if gain < 0.0 { "loses" } else { "gains" }, (baseline.z - proposal.z).abs() / 60.0);
             let (percent, hours) = (fixed(gain.abs(), 1), fixed(hours, 1));
             format!(
-                "This timetable {verb} {percent}% ({hours} passenger-hours) against {name}, timed with the same settings and effort."
+                "This timetable {verb} {percent}% ({hours} passenger-hours) against {name}, \
+                 timed with the same settings and effort."
             )
         }
         (Some(_), None) => format!("Nothing can be gained: under {name} no traveller loses any time."),

@@ -59,8 +59,7 @@ impl Draft {
         let (first, last) = (stops.first(), stops.last());
         let wishes = &mut self.wishes[train * self.stations..][..self.stations];
         let mut time = 0;
-        for station in first..=last {
-            let wish = &mut wishes[station];
+        for (station, wish) in (first..).zip(&mut wishes[first..=last]) {
             let stands = stops.contains(station) && station != first && station != last;
             if !stands {
                 *wish = Wish::default();

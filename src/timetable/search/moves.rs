@@ -18,11 +18,11 @@ enum Move {
     SwapDepartures,
     /// A train stands longer or shorter at a stop, or moves that time to another of its stops.
     Dwell,
-    MoveDwell,
+    CarryDwell,
     /// A train becomes more or less ready to be overtaken at a stop.
     Patience,
     AddOrDropStop,
-    MoveStop,
+    CarryStop,
     /// Two trains swap their stops at one station, at two, or over a stretch.
     SwapStops,
 }
@@ -33,10 +33,10 @@ const TIMING_MOVES: [(Move, usize); 6] = [
     (Move::ShiftSeveral, 4),
     (Move::SwapDepartures, 1),
     (Move::Dwell, 10),
-    (Move::MoveDwell, 2),
+    (Move::CarryDwell, 2),
     (Move::Patience, 2),
 ];
-const STOP_MOVES: [(Move, usize); 3] = [(Move::AddOrDropStop, 4), (Move::MoveStop, 3), (Move::SwapStops, 4)];
+const STOP_MOVES: [(Move, usize); 3] = [(Move::AddOrDropStop, 4), (Move::CarryStop, 3), (Move::SwapStops, 4)];
 /// Where the stops are free, this many moves in ten change them.
 const STOP_MOVES_IN_TEN: usize = 7;
 pub(in crate::timetable) const TIMING_SHARE: f64 = (10 - STOP_MOVES_IN_TEN) as f64 / 10.0;
@@ -91,10 +91,10 @@ impl Mover<'_> {
                 self.shift(other, -gap);
             }
             Move::Dwell => self.dwell(train, seconds, &mut draws),
-            Move::MoveDwell => self.move_dwell(train, seconds, &mut draws),
+            Move::CarryDwell => self.move_dwell(train, seconds, &mut draws),
             Move::Patience => self.patience(train, &mut draws),
             Move::AddOrDropStop => self.toggle(train, Stops::from_iter([station]), &mut draws),
-            Move::MoveStop => self.move_stop(train, station, &mut draws),
+            Move::CarryStop => self.move_stop(train, station, &mut draws),
             Move::SwapStops => self.swap_stops(train, other, station, &mut draws),
         }
         self.change

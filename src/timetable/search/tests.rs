@@ -17,8 +17,8 @@ use crate::timetable::setup::Setup;
 /// Walks at a high temperature through drafts of every kind, and calls `check` on some.
 fn wander(seed: u64, limits_losses: bool, mut check: impl FnMut(&Task, &Scorer, &Walk)) {
     let mut rng = Rng::new(seed);
-    let stations = if seed % 4 == 0 { 17..=40 } else { 2..=9 };
-    let scenario = random_scenario(&mut rng, stations, if seed % 5 == 0 { 9..=12 } else { 1..=6 });
+    let stations = if seed.is_multiple_of(4) { 17..=40 } else { 2..=9 };
+    let scenario = random_scenario(&mut rng, stations, if seed.is_multiple_of(5) { 9..=12 } else { 1..=6 });
     let setup = Setup::new(&scenario).unwrap();
     let service = Service::new(setup.names(), &scenario.ends().unwrap(), &scenario.rules).unwrap();
     let mut task = Task::new(&setup, &service);

@@ -51,7 +51,10 @@ fn stations_in_order<'a>(runs: &mut Runs<'a>, options: &TableOptions) -> Result<
         return Ok(names.clone());
     }
     let Some(whole) = runs.runs.iter().find(|run| run.counts.len() == names.len()) else {
-        bail!(Cause::Missing => "no train has a row for every station; give their order with {} A,B,C", Setting("stations"));
+        bail!(
+            Cause::Missing =>
+            "no train has a row for every station; give their order with {} A,B,C", Setting("stations")
+        );
     };
     let order: Vec<usize> = whole.counts.iter().map(|count| count.station).collect();
     let mut place = vec![0; order.len()];

@@ -48,7 +48,10 @@ fn open(bytes: Vec<u8>) -> Result<(Box<dyn Workbook>, Vec<Tab>)> {
     }
     match package.main_part()? {
         part if part.starts_with("word/") || part.starts_with("ppt/") => {
-            bail!(Cause::UnsupportedFormat => "this is a Word or PowerPoint document; copy its table into a spreadsheet")
+            bail!(
+                Cause::UnsupportedFormat =>
+                "this is a Word or PowerPoint document; copy its table into a spreadsheet"
+            )
         }
         part if part.ends_with(".bin") => xlsb::open(package, &part),
         part => xlsx::open(package, &part),
@@ -59,7 +62,10 @@ fn position(name: &str, names: &[&str]) -> Result<usize> {
     let exact = names.iter().position(|&known| known == name);
     let Some(position) = exact.or_else(|| names.iter().position(|known| key(known) == key(name))) else {
         let (known, all) = (|| names.iter().copied(), some_of(names, 12));
-        bail!(Cause::unknown(name, known()) => "there is no sheet {}{}. The sheets are {all}", quoted(name), suggestion(name, known()));
+        bail!(
+            Cause::unknown(name, known()) =>
+            "there is no sheet {}{}. The sheets are {all}", quoted(name), suggestion(name, known())
+        );
     };
     Ok(position)
 }

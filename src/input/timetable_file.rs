@@ -51,7 +51,7 @@ impl Scenario {
                 row.check_format(column)?;
             }
             let (name, call) = row.call(columns, self)?;
-            match trains.iter_mut().find(|(known, _)| *known == name) {
+            match trains.iter_mut().find(|(known, _)| names::key(known) == names::key(&name)) {
                 Some((_, calls)) => calls.push((row.number, call)),
                 None => trains.push((name, vec![(row.number, call)])),
             }
@@ -134,6 +134,10 @@ fn seconds(text: &str) -> Option<i64> {
 
 /// One train's calls, from rows in any order.
 fn in_line_order(name: &str, mut rows: Vec<(usize, Call)>, stations: &[String]) -> Result<Vec<Call>> {
+    if let [(row, _)] = rows[..] {
+        let message = format!("row {row} is the only one of train {}, which needs two stations", quoted(name));
+        return Err(Error::new(Cause::Malformed, message).at(row, None));
+    }
     rows.sort_by_key(|(_, call)| call.station);
     for two in rows.windows(2) {
         let ((row, call), (next_row, next)) = (two[0], two[1]);

@@ -15,9 +15,9 @@ use crate::support::error::{Cause, Result, bail};
 use crate::support::message::{Message, Setting};
 use crate::timetable::time_stops;
 
-/// The effort of timing one pattern, against that of a whole timetable. With the stops given, the gain is then
-/// settled to well within the tenth of a percent that is shown.
-const TIMETABLE_EFFORT: f64 = 0.4;
+/// The effort of timing one pattern, against that of `timetable`. A study times ten patterns, and this keeps them
+/// to a few seconds in all. Without changes of train there are no connections to find, so less is needed.
+const TIMETABLE_EFFORT: f64 = 0.25;
 
 /// Studies a line: a proposal for each gamma, its gain, and who gains and loses.
 ///

@@ -13,15 +13,21 @@ use crate::support::message::Setting;
 use crate::support::meter::Meter;
 use crate::support::text::fixed;
 
-/// At effort 1, a search makes this many moves on the trains' times for each call of a train at a station, and the
-/// square root of the calls times more, since a longer line also has more ways to order its trains. The figure is
-/// what lets a line of 35 stations by 7 trains finish within ten seconds on two cores.
-const TIMING_MOVES_A_CALL: f64 = 250.0;
-/// A line with fewer calls gets the moves of this many, which still take under a second.
-const LEAST_CALLS: f64 = 50.0;
-/// A move takes time in proportion to the calls, so the moves on the times are capped at this over the calls. No
-/// line then takes much over twenty seconds on two cores.
-const MOST_MOVES_TIMES_CALLS: f64 = 2.4e8;
+// The budget at effort 1 goes by the calls, which are each train's stations from its first to its last. A move takes
+// time in proportion to them. Each figure is set by the time that a planner should wait on two cores.
+
+/// The moves grow faster than the calls, since a longer line also has more ways to order its trains. This factor
+/// gives a line of 35 stations by 7 trains about eight seconds.
+const MOVES_FACTOR: f64 = 900.0;
+/// The bounds on the moves times the calls, which stand for about two seconds and about twenty.
+const LEAST_WORK: f64 = 1.2e8;
+const MOST_WORK: f64 = 9e8;
+/// A tiny line has nothing left to find after this many moves for each call.
+const MOST_MOVES_A_CALL: f64 = 40_000.0;
+/// With the stops given, a search has this share of the moves. One that chooses stops spends less than this share on
+/// its times, so today's stops are never timed with less effort than the proposal that they are compared with.
+const SHARE_FOR_GIVEN_STOPS: f64 = 0.5;
+const _: () = assert!(SHARE_FOR_GIVEN_STOPS >= TIMING_SHARE);
 
 /// The best timetable found for these stops.
 pub(crate) fn time_stops(
@@ -111,14 +117,12 @@ impl Attempt<'_> {
         Ok((timed, draft))
     }
 
-    /// Every search of a line gets the same moves on its times, so that a gain over today's stops is like for like.
-    /// One that also chooses the stops has moves on those besides.
     fn standard_moves(&self) -> f64 {
         let freedoms = self.service.freedoms();
-        let calls = (freedoms.iter().map(|freedom| freedom.must.span().len()).sum::<usize>() as f64).max(LEAST_CALLS);
-        let timing_moves = (TIMING_MOVES_A_CALL * calls * calls.sqrt()).min(MOST_MOVES_TIMES_CALLS / calls);
+        let calls = freedoms.iter().map(|freedom| freedom.must.span().len()).sum::<usize>() as f64;
+        let moves = (MOVES_FACTOR * calls * calls.sqrt()).clamp(LEAST_WORK / calls, MOST_WORK / calls);
         let chooses_stops = freedoms.iter().any(|freedom| !freedom.choices().is_empty());
-        if chooses_stops { timing_moves / TIMING_SHARE } else { timing_moves }
+        moves.min(MOST_MOVES_A_CALL * calls) * if chooses_stops { 1.0 } else { SHARE_FOR_GIVEN_STOPS }
     }
 
     fn check_losses(&self, timed: &Assessment) -> Result<()> {

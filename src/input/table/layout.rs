@@ -37,13 +37,16 @@ struct Candidate {
     wanted: usize,
     /// Whether they share a label that is not a number.
     has_names: bool,
+    /// Whether the row could as well be one of a list: it holds a number, and its labels come again and again.
+    may_be_record: bool,
 }
 
 pub(super) fn find(grid: &Grid, options: &TableOptions) -> Layout {
     let candidates = strongest(candidates(grid, &Wanted::new(options)));
     let best = candidates.iter().min_by_key(|c| (Reverse((c.wanted, c.has_names, c.shared)), c.header));
     let has_list_header = has_header(grid);
-    if let Some(&Candidate { header, label_column, .. }) = best.filter(|best| best.has_names || !has_list_header) {
+    let is_matrix = |best: &&Candidate| !has_list_header || (best.has_names && !best.may_be_record);
+    if let Some(&Candidate { header, label_column, .. }) = best.filter(is_matrix) {
         let shift = usize::from(lacks_corner(grid, header, label_column));
         let headers = candidates.iter().map(|candidate| candidate.header).collect();
         return Layout::Matrix(Frame { header, label_column, shift, headers });
@@ -115,8 +118,15 @@ impl ColumnLabels {
         // A list repeats its origins.
         let is_list_row = header.len() <= WIDEST_LIST_OF_CODES && times_below > shared;
         let is_header = shared >= 2 && 2 * shared >= cells && (has_names || !(is_list_row || self.holds_trips(header)));
-        let label_column = self.column;
-        is_header.then_some(Candidate { header: header.index, label_column, shared, wanted: wanted_labels, has_names })
+        let (label_column, may_be_record) = (self.column, is_list_row && header.cells().any(is_amount));
+        is_header.then_some(Candidate {
+            header: header.index,
+            label_column,
+            shared,
+            wanted: wanted_labels,
+            has_names,
+            may_be_record,
+        })
     }
 
     /// A row of trips has a number where a header's corner would be, or to the left of it.

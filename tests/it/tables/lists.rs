@@ -41,6 +41,8 @@ fn totals_in_a_category_are_left_out_under_any_label() {
         assert_eq!(trips, TRIPS, "{label}");
         assert_says(&remarks, &["3 rows of totals", "over \"period\" (AM, PM)"]);
     }
+    let with_last_sum = in_parts("period", &[("AM", 7), ("Total", 10), ("PM", 3)]) + "Total,,,120\n";
+    assert_eq!(read(with_last_sum, "").unwrap().0, TRIPS);
     let rolled_up =
         [("Mon,AM", 4), ("Mon,PM", 1), ("Mon,All day", 5), ("Sun,AM", 5), ("Sun,All day", 5), ("All days,All day", 10)];
     assert_eq!(read(in_parts("day,period", &rolled_up), "").unwrap().0, TRIPS);

@@ -8,7 +8,10 @@
 //! |---|---|
 //! | describe a problem | [`Demand`], [`Instance`], [`Model`] |
 //! | score a pattern | [`score`], [`Pattern`] |
-//! | solve a problem | [`Solver`] |
+//! | solve a problem | [`Solver`], with a [`Control`] to watch or cancel it |
+//! | read a real line | [`Scenario`], [`TableOptions`], or a GTFS feed through [`Import`] |
+//! | plan its stops, under rules | [`Planner`], [`Rule`] |
+//! | make or check a timetable | [`Timetabler`], [`Scenario::assess`] |
 //! | write a heuristic | [`Heuristic`], [`Search`], [`Registry`] |
 //! | compare heuristics | [`Experiment`], [`Suite`], or the whole command line through [`main`] |
 //!
@@ -22,6 +25,9 @@
 //! assert!(optimum.proven && optimum.z <= found.z);
 //! # Ok::<(), stopbench::Error>(())
 //! ```
+
+// A few helpers serve only the command line. The default build checks that all of them are used.
+#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 // Each folder uses only those above it. docs/architecture.md says what each is for.
 mod support;

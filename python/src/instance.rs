@@ -1,0 +1,128 @@
+//! The problem, as a heuristic sees it.
+
+use pyo3::prelude::*;
+
+use crate::error::Result;
+use crate::stops::{Pattern, Stops, check_position};
+
+/// One problem: a line's demand, its trains, their rules and the cost model. Trains and stations count from 0.
+#[pyclass(frozen, module = "stopbench")]
+pub struct Instance {
+    pub inner: stopbench::Instance,
+    demand: Py<Demand>,
+}
+
+impl Instance {
+    pub fn new(py: Python, inner: &stopbench::Instance) -> PyResult<Self> {
+        Ok(Self { inner: inner.clone(), demand: Py::new(py, Demand(inner.demand().clone()))? })
+    }
+
+    pub fn train(&self, train: usize) -> PyResult<usize> {
+        check_position("train", train, self.inner.trains())
+    }
+}
+
+#[pymethods]
+impl Instance {
+    /// The problem's name.
+    fn name(&self) -> &str {
+        self.inner.name()
+    }
+
+    /// The stations and the trips between them.
+    fn demand(&self) -> &Py<Demand> {
+        &self.demand
+    }
+
+    /// The number of stations.
+    fn stations(&self) -> usize {
+        self.inner.stations()
+    }
+
+    /// The number of trains, the all-stop train included.
+    fn trains(&self) -> usize {
+        self.inner.trains()
+    }
+
+    /// The positions in a pattern of every train but the all-stop one.
+    fn free_trains(&self) -> &[usize] {
+        self.inner.free_trains()
+    }
+
+    /// Where a train must and may stop.
+    fn freedom(&self, train: usize) -> PyResult<Freedom> {
+        let freedom = self.inner.freedom(self.train(train)?);
+        Ok(Freedom { must: Stops(freedom.must), may: Stops(freedom.may) })
+    }
+
+    /// A train's two ends.
+    fn ends(&self, train: usize) -> PyResult<Stops> {
+        Ok(Stops(self.inner.ends(self.train(train)?)))
+    }
+
+    /// The stations at which a train may stop or pass. The all-stop train has none.
+    fn choices(&self, train: usize) -> PyResult<Stops> {
+        Ok(Stops(self.inner.choices(self.train(train)?)))
+    }
+
+    /// The pattern in which each free train stops where it must and, where it has a choice, as `stops(train)` says.
+    fn pattern(&self, stops: &Bound<PyAny>) -> PyResult<Pattern> {
+        let mut wanted = vec![stopbench::Stops::default(); self.inner.trains()];
+        for &train in self.inner.free_trains() {
+            wanted[train] = stops.call1((train,))?.extract::<Stops>()?.0;
+        }
+        Ok(Pattern(self.inner.pattern(|train| wanted[train])))
+    }
+
+    /// Every train stopping everywhere between its ends: the pattern that scores Z_max.
+    fn all_stop(&self) -> Pattern {
+        Pattern(self.inner.all_stop())
+    }
+
+    /// Every train stopping wherever the rules let it. It is always valid.
+    fn fullest(&self) -> Pattern {
+        Pattern(self.inner.fullest())
+    }
+
+    /// Checks that a pattern answers this problem, and returns it with its trains in the problem's order.
+    fn check(&self, pattern: &Bound<PyAny>) -> Result<Pattern> {
+        Ok(Pattern(self.inner.check(&Pattern::from_any(pattern, self.inner.stations())?)?))
+    }
+
+    /// Z of a pattern, by the plain definitions. It is slow, and is not counted as work.
+    fn score(&self, pattern: &Bound<PyAny>) -> Result<f64> {
+        Ok(self.inner.score(&Pattern::from_any(pattern, self.inner.stations())?)?)
+    }
+
+    /// Z with every train stopping everywhere between its ends.
+    fn z_max(&self) -> f64 {
+        self.inner.z_max()
+    }
+}
+
+/// Where a train must stop and where it may, given its ends and the rules.
+#[pyclass(frozen, get_all, module = "stopbench")]
+pub struct Freedom {
+    /// The stations where it must stop. The first and the last are its ends.
+    must: Stops,
+    /// The stations where it may stop, those of `must` included.
+    may: Stops,
+}
+
+/// A line's stations, in order, and the trips between each two with both directions added.
+#[pyclass(frozen, module = "stopbench")]
+pub struct Demand(stopbench::Demand);
+
+#[pymethods]
+impl Demand {
+    /// The stations' names, in line order.
+    fn stations(&self) -> &[String] {
+        self.0.stations()
+    }
+
+    /// The trips between two stations, in either order; 0 from a station to itself.
+    fn trips(&self, r: usize, s: usize) -> PyResult<f64> {
+        check_position("station", r.max(s), self.0.stations().len())?;
+        Ok(self.0.trips(r, s))
+    }
+}

@@ -1,0 +1,37 @@
+//! `stopbench._core`: the library's calls and types, as Python sees them.
+//!
+//! Only what must be fast, or must hold a value of the library, is here. The package in `stopbench/` checks the
+//! arguments, waits for Ctrl-C and shows the results. `stopbench/_core.pyi` has the signatures.
+
+mod call;
+mod error;
+mod experiment;
+mod heuristic;
+mod instance;
+mod scenario;
+mod search;
+mod stops;
+mod studies;
+
+#[pyo3::pymodule]
+mod _core {
+    #[pymodule_export]
+    use crate::call::Call;
+    #[pymodule_export]
+    use crate::experiment::{Experiment, Results};
+    #[pymodule_export]
+    use crate::heuristic::Registry;
+    #[pymodule_export]
+    use crate::instance::{Demand, Freedom, Instance};
+    #[pymodule_export]
+    use crate::scenario::Scenario;
+    #[pymodule_export]
+    use crate::search::{Rng, Search};
+    #[pymodule_export]
+    use crate::stops::{Pattern, Stops};
+    #[pymodule_export]
+    use crate::studies::{Solver, Study, TimetableStudy};
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}

@@ -1,0 +1,47 @@
+"""Where should each train stop? Railway stopping patterns, timetables and a benchmark for heuristics.
+
+>>> import stopbench
+>>> demand = [[0, 1, 10], [0, 0, 2], [0, 0, 0]]
+>>> stopbench.solve(demand, trains=2, method="exact").pattern
+['101', '111']
+>>> stopbench.score(demand, ["111", "111"])
+10.0
+
+`score`, `solve`, `plan` and `timetable` work on one line, and `run` compares heuristics. A heuristic of your own is
+a function that takes a `Search`. The manual's page is docs/python.md.
+"""
+
+from ._core import VERSION as __version__
+from ._core import Demand, Freedom, Instance, Pattern, Rng, Search, Stops
+from ._errors import Error, FileError, InputError, MissingFileError, NoAnswerError
+from ._experiments import load, run
+from ._lines import plan, score, solve, timetable
+from ._results import Plan, Results, Solution, Timetable
+from ._table import Table
+
+__all__ = [
+    "Demand",
+    "Error",
+    "FileError",
+    "Freedom",
+    "InputError",
+    "Instance",
+    "MissingFileError",
+    "NoAnswerError",
+    "Pattern",
+    "Plan",
+    "Results",
+    "Rng",
+    "Search",
+    "Solution",
+    "Stops",
+    "Table",
+    "Timetable",
+    "__version__",
+    "load",
+    "plan",
+    "run",
+    "score",
+    "solve",
+    "timetable",
+]

@@ -1,0 +1,146 @@
+"""Python functions as heuristics."""
+
+import math
+import threading
+from pathlib import Path
+
+import pytest
+from conftest import SMALL, gravity
+
+import stopbench
+from stopbench import Stops
+
+
+def run(*heuristics, **options):
+    return stopbench.run(gravity(7), heuristics, **{"trains": 3, "repeats": 2, **options})
+
+
+@pytest.mark.parametrize("model", [{}, {"gamma": 0.5}], ids=["stop counts", "passenger"])
+def test_a_function_makes_the_same_runs_as_its_twin_in_rust(command, first_improvement, model):
+    # A run's seed derives from the heuristic's name.
+    first_improvement.__name__ = "first-improvement"
+    settings = {"repeats": 2, "seed": 5, "effort": 0.02, **model}
+    flags = [f"--{key}={value}" for key, value in settings.items()]
+    command("run", "--heuristics", "first-improvement", "--out", Path("rust").resolve(), *flags)
+    stopbench.run("paper", [first_improvement], out="python", **settings)
+    rust, python = (stopbench.load(folder).to_pandas().drop(columns="seconds") for folder in ("rust", "python"))
+    assert len(rust) == 80 and set(rust.status) == {"ok"} and rust.equals(python)
+
+
+def test_every_way_to_score_a_move_agrees_with_the_plain_score():
+    def probe(search):
+        instance = search.instance()
+        assert search.set(search.random_pattern()) == pytest.approx(instance.score(search.pattern()))
+        trains = instance.free_trains()
+        for combination, z in enumerate(search.try_station(3, trains)):
+            move = [(train, search.stops(train).with_(3, bool(combination >> k & 1))) for k, train in enumerate(trains)]
+            assert search.try_move_within(move, z / 2) is None
+            assert search.try_move_within(move, math.inf) == pytest.approx(z) == search.try_move(move)
+            search.accept()
+            assert instance.score(search.pattern()) == pytest.approx(z)
+        assert instance.score(search.best()) == pytest.approx(search.best_z())
+        return search.best()
+
+    for gamma in (None, 0.5):
+        assert not stopbench.solve(gravity(7), trains=3, gamma=gamma, method=probe).proven
+
+
+def test_stops_are_a_set():
+    stops = Stops([4, 0, 2])
+    assert (list(stops), len(stops), 2 in stops, 3 in stops) == ([0, 2, 4], 3, True, False)
+    assert stops.toggled(2) == stops - Stops([2]) == stops.ends()
+    assert stops ^ stops.span() == Stops([1, 3]) and stops.between(0, 4) == 1
+
+
+def test_an_exception_is_a_failed_row_with_its_traceback():
+    def helper():
+        return 1 / 0
+
+    def broken(search):
+        return helper()
+
+    with pytest.warns(UserWarning, match="broken failed in 2 runs.*ZeroDivisionError"):
+        results = run("greedy", broken, out="out")
+    assert results.summary["failed"] == [0, 2]
+    assert "return 1 / 0" in results.tracebacks["broken"]
+    notes = [row["note"] for row in stopbench.load("out").runs if row["z"] is None]
+    assert len(notes) == 2 and all("in helper: return 1 / 0" in note and "in broken" in note for note in notes)
+
+
+def test_solve_raises_from_the_exception():
+    with pytest.raises(stopbench.NoAnswerError, match="KeyError") as caught:
+        stopbench.solve(SMALL, trains=2, method=lambda search: {}["x"])
+    assert isinstance(caught.value.__cause__, KeyError)
+
+
+@pytest.mark.filterwarnings("ignore:.* failed in")
+@pytest.mark.parametrize(
+    ("misuse", "text"),
+    [
+        (lambda search: None, "returned None"),
+        (lambda search: 7, "a pattern is"),
+        (lambda search: ["101"], "stations"),
+        (lambda search: exit(3), "SystemExit"),
+        (lambda search: search.accept(), "accept must follow try_move"),
+        (lambda search: search.stops(3), "there is no train 3"),
+        (lambda search: search.stops(0).toggled(500), "there is no station 500"),
+        (lambda search: search.try_move([(0, Stops([1]))]), "train 0 has no choice at station 0"),
+        (lambda search: search.try_move((0, search.stops(0))), r"[(train, stops), ...]"),
+        (lambda search: search.try_station(3, [0, 0]), "given twice"),
+        (lambda search: search.set("111,111"), "the problem's are (3, 7)"),
+        (lambda search: search.rng().pick([]), "nothing to draw from"),
+    ],
+)
+def test_misuse_fails_the_run_with_its_cause(misuse, text, capfd):
+    [row] = run(misuse, repeats=1).runs
+    assert row["z"] is None and text in row["note"]
+    assert capfd.readouterr().err == ""
+
+
+def test_a_search_is_of_no_use_outside_its_run():
+    kept, errors = [], []
+
+    def use_first():
+        try:
+            kept[0].z()
+        except RuntimeError as error:
+            errors.append(error)
+
+    def keeper(search):
+        kept.append(search)
+        thread = threading.Thread(target=use_first)
+        thread.start()
+        thread.join()
+        use_first()
+        return search.best()
+
+    run(keeper)
+    use_first()
+    # Two other threads, the second run, and this test.
+    assert len(errors) == 4
+
+
+def test_a_function_that_ignores_its_time_limit_is_stopped():
+    ended = threading.Event()
+
+    def endless(search):
+        try:
+            while True:
+                pass
+        finally:
+            ended.set()
+
+    with pytest.warns(UserWarning, match="endless failed"):
+        assert run(endless, repeats=1, time_limit=0.01).runs["status"] == ["timeout"]
+    assert ended.wait(30)
+
+
+def test_two_functions_cannot_share_a_name():
+    with pytest.raises(stopbench.InputError, match="<lambda>"):
+        run(lambda search: search.best(), lambda search: search.random_pattern())
+
+
+def test_shards_join_into_the_whole(first_improvement):
+    for part in (1, 2):
+        run("greedy", first_improvement, shard=(part, 2), out=f"part-{part}")
+    assert stopbench.load("part-1", "part-2").runs["z"] == run("greedy", first_improvement).runs["z"]

@@ -58,8 +58,9 @@ def _table_settings(options: Mapping[str, Any]) -> dict[str, Any]:
         settings["direction"] = arguments.choice("direction", direction, ("both", "forward", "backward"))
     if (columns := options.get("columns")) is not None:
         settings["columns"] = arguments.names(columns)
-    if arguments.flag("count_rows", options.get("count_rows")):
-        settings["count_rows"] = True
+    settings |= {key: True for key in ("count_rows", "counts") if arguments.flag(key, options.get(key))}
+    if renames := arguments.pairs("rename", options.get("rename"), '{"name in the table": "name on the line"}'):
+        settings["rename"] = {arguments.name(in_table): arguments.name(on_line) for in_table, on_line in renames}
     where = options.get("where")
     if isinstance(where, Mapping):
         settings["where"] = {str(column): arguments.names(arguments.several(kept)) for column, kept in where.items()}

@@ -1,7 +1,6 @@
 """The calls that compare heuristics."""
 
 import os
-import traceback
 from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any, Literal, Unpack
@@ -78,9 +77,11 @@ def run(
     )
     # The library knows of no heuristics in this process but those in Rust.
     later = [remark.replace("the heuristics in Rust", "the heuristics") for remark in core.remarks]
-    announce(later)
-    tracebacks = {name: "".join(traceback.format_exception(error)) for name, error in entries.exceptions.items()}
-    return Results(core, remarks + later, tracebacks)
+    results = Results(core, remarks + later, entries.tracebacks())
+    failures = _failures(results)
+    announce(later + failures)
+    results.remarks += failures
+    return results
 
 
 def load(*folders: str | os.PathLike[str]) -> Results:
@@ -93,6 +94,17 @@ def load(*folders: str | os.PathLike[str]) -> Results:
     core = wait_for(lambda call: _core.Results.load(call, [Path(folder) for folder in folders]))
     announce(core.remarks)
     return Results(core, core.remarks, {})
+
+
+def _failures(results: Results) -> list[str]:
+    """A warning for each heuristic with failed runs, whose cause would otherwise be seen only in the table of runs."""
+    warnings = []
+    for summary in results.summary:
+        if summary["failed"]:
+            name = summary["heuristic"]
+            note = next(run["note"] for run in results.runs if run["heuristic"] == name and run["z"] is None)
+            warnings.append(f"warning: {name} failed in {summary['failed']} of {summary['runs']} runs, first with: {note}")
+    return warnings
 
 
 def _problems(

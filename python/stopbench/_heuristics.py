@@ -77,6 +77,10 @@ class Entries:
             # The registry refers back to this object, and the garbage collector cannot see into it.
             self.registry = Registry()
 
+    def tracebacks(self) -> dict[str, str]:
+        """Each function's first exception, as Python prints it."""
+        return {name: "".join(traceback.format_exception(error)) for name, error in self.exceptions.copy().items()}
+
     def _attempt(self, name: str, function: Heuristic, search: Search) -> Pattern | str:
         """One run: its pattern, or the note of its failure."""
         try:

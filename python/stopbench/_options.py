@@ -15,6 +15,8 @@ class TableOptions(TypedDict, total=False):
     columns: Names | None
     where: Mapping[str, object] | Mapping[int, object] | str | Iterable[str] | None
     count_rows: bool
+    counts: bool
+    rename: Mapping[str, Name] | Mapping[int, Name] | None
     direction: Literal["both", "forward", "backward"] | None
     decimal: Literal["point", "comma", ".", ","] | None
     encoding: str | None

@@ -59,7 +59,7 @@ def test_an_exception_is_a_failed_row_with_its_traceback():
     def broken(search):
         return helper()
 
-    with pytest.warns(UserWarning, match="broken failed in 2 runs.*ZeroDivisionError"):
+    with pytest.warns(UserWarning, match="broken failed in 2 of 2 runs.*ZeroDivisionError"):
         results = run("greedy", broken, out="out")
     assert results.summary["failed"] == [0, 2]
     assert "return 1 / 0" in results.tracebacks["broken"]

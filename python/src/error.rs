@@ -5,6 +5,8 @@ use std::io::ErrorKind;
 use pyo3::prelude::*;
 use stopbench::{Cause, Message};
 
+pyo3::import_exception!(stopbench._errors, InputError);
+
 /// The text, with each setting spelt as its keyword argument.
 pub fn spelt(message: &Message) -> String {
     message.spelt(|key| format!("`{key}=`"))

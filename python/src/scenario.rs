@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
-use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use stopbench::{Demand, ModelOptions, Rule, TableOptions};
 
 use crate::call::Call;
-use crate::error::{Result, spelt};
+use crate::error::{InputError, Result, spelt};
 use crate::stops::Pattern;
 
 /// The passenger model's settings, from a dictionary that has every key.
@@ -74,8 +73,9 @@ impl Scenario {
     /// `options` is JSON with the keys of an instance file's `[table]`.
     #[staticmethod]
     fn read(py: Python, call: &Call, path: PathBuf, stations: Vec<String>, options: &str) -> Result<Self> {
-        let mut options: TableOptions =
-            serde_json::from_str(options).map_err(|cause| PyValueError::new_err(cause.to_string()))?;
+        // By way of a value, so that an error names no place in a text that the user never saw.
+        let options = serde_json::from_str(options).and_then(serde_json::from_value);
+        let mut options: TableOptions = options.map_err(|cause| InputError::new_err(cause.to_string()))?;
         options.stations = stations;
         call.run(py, |_| stopbench::Scenario::read(&path, &options)).map(Self)
     }

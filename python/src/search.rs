@@ -6,7 +6,7 @@
 
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
-use pyo3::exceptions::{PyRuntimeError, PyValueError};
+use pyo3::exceptions::{PyRuntimeError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use scoped_tls_hkt::{ReborrowMut, scoped_thread_local};
 use stopbench::MAX_GROUP;
@@ -81,11 +81,7 @@ pub struct Search {
 
 impl Search {
     /// Calls `work` with a Python object that stands for `search` until `work` returns.
-    pub fn lend<T>(
-        py: Python,
-        search: &mut stopbench::Search,
-        work: impl FnOnce(Self) -> PyResult<T>,
-    ) -> PyResult<T> {
+    pub fn lend<T>(py: Python, search: &mut stopbench::Search, work: impl FnOnce(Self) -> PyResult<T>) -> PyResult<T> {
         let run = Run::next();
         let instance = Py::new(py, Instance::new(py, search.instance())?)?;
         let object = Self { run, instance, rng: Py::new(py, Rng(run))?, has_trial: AtomicBool::new(false) };
@@ -119,6 +115,14 @@ impl Search {
     fn set_has_trial(&self, has_trial: bool) {
         self.has_trial.store(has_trial, Ordering::Relaxed);
     }
+}
+
+/// A move as Python gives it, with an error that says how to write one.
+fn as_changes(changes: &Bound<PyAny>) -> PyResult<Vec<(usize, Stops)>> {
+    changes.extract().map_err(|cause: PyErr| {
+        let cause = cause.value(changes.py());
+        PyTypeError::new_err(format!("a move is written [(train, stops), ...], where stops is a Stops: {cause}"))
+    })
 }
 
 fn no_choice(train: usize, station: usize) -> PyErr {
@@ -197,15 +201,15 @@ impl Search {
 
     /// Z if each of these trains had these stops, given as `[(train, stops), ...]`.
     /// The current pattern stays until `accept()`.
-    fn try_move(&self, changes: Vec<(usize, Stops)>) -> PyResult<f64> {
-        let changes = self.checked(changes)?;
+    fn try_move(&self, changes: &Bound<PyAny>) -> PyResult<f64> {
+        let changes = self.checked(as_changes(changes)?)?;
         self.run.with(|search| search.try_move(&changes)).inspect(|_| self.set_has_trial(true))
     }
 
     /// `try_move` for a move that is of interest only if its Z is at most `limit`; otherwise `None`.
     /// Under the passenger model most moves are turned down on an estimate, at a third of the cost.
-    fn try_move_within(&self, changes: Vec<(usize, Stops)>, limit: f64) -> PyResult<Option<f64>> {
-        let changes = self.checked(changes)?;
+    fn try_move_within(&self, changes: &Bound<PyAny>, limit: f64) -> PyResult<Option<f64>> {
+        let changes = self.checked(as_changes(changes)?)?;
         self.run.with(|search| search.try_move_within(&changes, limit)).inspect(|z| self.set_has_trial(z.is_some()))
     }
 

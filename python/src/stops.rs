@@ -45,8 +45,8 @@ impl Stops {
     }
 
     /// Whether the train stops at `station`.
-    fn contains(&self, station: usize) -> bool {
-        self.0.contains(station)
+    fn contains(&self, station: isize) -> bool {
+        station.try_into().is_ok_and(|station| self.0.contains(station))
     }
 
     /// These stops with `station` set to a stop or a pass.
@@ -79,8 +79,8 @@ impl Stops {
         Self(self.0.inner())
     }
 
-    fn __contains__(&self, station: usize) -> bool {
-        self.0.contains(station)
+    fn __contains__(&self, station: isize) -> bool {
+        self.contains(station)
     }
 
     fn __len__(&self) -> usize {

@@ -91,8 +91,8 @@ def _from_matrix(matrix: Any, stations: list[str], settings: Mapping[str, Any]) 
 
 
 def _as_list(value: Any) -> Sequence[Any] | None:
-    """The masked cells of a NumPy array become `None`."""
-    items = value.tolist() if hasattr(value, "tolist") else value
+    """The masked cells of a NumPy array become `None`. A Series is no list, as its labels may be in any order."""
+    items = value.tolist() if hasattr(value, "tolist") and not hasattr(value, "index") else value
     return items if isinstance(items, list | tuple) else None
 
 
@@ -100,7 +100,7 @@ def _trips(row: object, number: int) -> list[float]:
     """The library checks their count and their values."""
     cells = _as_list(row)
     if cells is None:
-        raise InputError(f"demand must be a square matrix, but its row {number} is {row!r}")
+        raise InputError(f"demand must be a square matrix, but its row {number} is of type {type(row).__name__}")
     for column, cell in enumerate(cells, start=1):
         if type(cell) not in (int, float, Decimal) and not arguments.is_number(cell):
             raise InputError(f"demand row {number}, column {column} is {cell!r}; trips must be numbers")
@@ -118,7 +118,9 @@ def _from_frame(frame: Any, stations: list[str], settings: Mapping[str, Any]) ->
     # Whole numbers without a name only count the rows, unless they are the columns' labels too.
     has_labels = is_square or index.nlevels > 1 or index.dtype.kind not in "iu" or index.name is not None
     if has_labels and (is_square or index.name is None or index.name not in columns):
-        corner = [""] if is_square else ["" if name is None else name for name in index.names]
+        # An empty corner marks a matrix, and only a pivot table has a name for its columns.
+        is_matrix = is_square or frame.columns.name is not None
+        corner = ["" if name is None or is_matrix else name for name in index.names]
         frame, columns = frame.reset_index(allow_duplicates=True), corner + columns
     cells = frame.astype(object).where(frame.notna(), _MISSING).itertuples(index=False, name=None)
     with tempfile.TemporaryDirectory() as folder:

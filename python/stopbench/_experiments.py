@@ -54,6 +54,9 @@ def run(
     """
     refuse_unknown("run", options, PatternOptions.__optional_keys__)
     entries = Entries(time_limit)
+    # After a colon, commas separate one heuristic's parameters.
+    if isinstance(heuristics, str) and ":" not in heuristics:
+        heuristics = arguments.names(heuristics)
     names = [entries.enter(heuristic, is_stored=out is not None) for heuristic in arguments.several(heuristics)]
     if heuristics is not None and not names:
         raise InputError("`heuristics=` is empty; leave it out to run all the built-in ones")
@@ -103,7 +106,9 @@ def _failures(results: Results) -> list[str]:
         if summary["failed"]:
             name = summary["heuristic"]
             note = next(run["note"] for run in results.runs if run["heuristic"] == name and run["z"] is None)
-            warnings.append(f"warning: {name} failed in {summary['failed']} of {summary['runs']} runs, first with: {note}")
+            warnings.append(
+                f"warning: {name} failed in {summary['failed']} of {summary['runs']} runs, first with: {note}"
+            )
     return warnings
 
 
@@ -116,6 +121,8 @@ def _problems(
         if given:
             raise InputError(f"`{given[0]}=` is for problems that you give; a suite's instances have their own")
         return Path(suite), []
+    if isinstance(suite, list | tuple | Mapping) and not suite:
+        raise InputError("`suite=` is empty; give a suite's name, a folder of instances or some demand")
     scenarios, remarks = [], []
     for name, demand in _named_demands(suite):
         scenario, about_reading = _scenario.build(demand, trains, options)

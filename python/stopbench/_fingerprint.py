@@ -131,7 +131,7 @@ class _Walk:
             self._add_module(value)
         elif callable(value) and (library := _library_of(value)) is not None:
             if value.__name__ in _OPEN_FUNCTIONS:
-                raise Unsure(f"it uses {value.__name__}, which can read what is not hashed")
+                raise Unsure(f"it may use {library.__name__}.{value.__name__}, which can read what is not hashed")
             self.write("library", library.__name__, value.__name__, self._version(library))
         elif kind is types.FunctionType:
             self._add_function(value)
@@ -183,7 +183,9 @@ class _Walk:
     def _add_code(self, code: types.CodeType) -> None:
         """Line numbers are left out, so that a comment above a function does not run it again."""
         self.write("code", code.co_code, code.co_exceptiontable, code.co_flags, code.co_names, code.co_varnames)
-        self.write(code.co_argcount, code.co_posonlyargcount, code.co_kwonlyargcount, code.co_freevars, code.co_cellvars)
+        self.write(
+            code.co_argcount, code.co_posonlyargcount, code.co_kwonlyargcount, code.co_freevars, code.co_cellvars
+        )
         self._add_all("constants", code.co_consts, code.co_name)
 
     def _add_function(self, function: types.FunctionType) -> None:

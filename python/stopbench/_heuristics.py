@@ -115,7 +115,7 @@ def _name_of(function: object) -> str:
         raise TypeError(f"a heuristic is a name or a function of the search, not {function!r}")
     name = getattr(function, "__name__", None)
     if not isinstance(name, str):
-        raise InputError(f"a heuristic is known by its __name__, and {function!r} has none; set one")
+        raise InputError(f"a heuristic is known by its __name__, and {function!r} has none; set its __name__")
     if name != name.strip() or any(mark in name for mark in ",:="):
         raise InputError(f"the heuristic's name {name!r} holds a comma, a colon, an equals sign or an outer space")
     return name

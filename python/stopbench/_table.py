@@ -55,7 +55,9 @@ class Table:
 
         def line(tag: str, cells: Iterable[object]) -> str:
             styled = zip(sides, map(html.escape, map(_shown, cells)), strict=True)
-            return "".join(f'<{tag} style="text-align:{side};padding:.2em .6em">{cell}</{tag}>' for side, cell in styled)
+            return "".join(
+                f'<{tag} style="text-align:{side};padding:.2em .6em">{cell}</{tag}>' for side, cell in styled
+            )
 
         body = "".join(f"<tr>{line('td', row)}</tr>" for row in self._rows[:_MOST_SHOWN])
         table = f"<table><thead><tr>{line('th', self.columns)}</tr></thead><tbody>{body}</tbody></table>"
@@ -69,7 +71,7 @@ def _shown(cell: object) -> str:
     if cell is None:
         return ""
     if isinstance(cell, float):
-        return f"{cell:.3g}" if 0 < abs(cell) < 0.01 else f"{cell:.3f}".rstrip("0").rstrip(".")
+        return f"{cell:.3g}" if 0 < abs(cell) < 0.01 else f"{cell:.3f}"
     return str(cell)
 
 
@@ -82,7 +84,7 @@ def paragraphs(sentences: Iterable[str]) -> str:
 
 
 def preformatted(text: str) -> str:
-    return f'<pre style="white-space:pre">{html.escape(text)}</pre>'
+    return f'<pre style="white-space:pre;font-family:monospace">{html.escape(text)}</pre>'
 
 
 def folded(title: str, text: str) -> str:

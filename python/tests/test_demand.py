@@ -53,9 +53,7 @@ LISTS = {
 }
 
 
-@pytest.mark.parametrize(
-    ("direction", "z"), [(None, FORWARD + BACKWARD), ("forward", FORWARD), ("backward", BACKWARD)]
-)
+@pytest.mark.parametrize(("direction", "z"), [(None, FORWARD + BACKWARD), ("forward", FORWARD), ("backward", BACKWARD)])
 @pytest.mark.parametrize("form", [*MATRICES, *LISTS])
 def test_every_form_scores_alike(form, direction, z):
     demand, stations = (MATRICES[form](), None) if form in MATRICES else (LISTS[form](), NAMES)
@@ -74,17 +72,27 @@ def test_stations_name_the_rows_of_a_bare_matrix():
 
 
 def test_a_list_is_filtered_and_its_rows_counted():
-    trips = pd.DataFrame({"hour": [7, 7, 8, 9], "on": [1.0, 1, 1, 1], "off": [3, 3, 3, 3]})
+    trips = pd.DataFrame({"hour": [7, 7, 8, 9], "on": [1.0, 1, 2, 1], "off": [3, 3, 3, 3]})
     options = {"stations": [1, 2, 3], "columns": ["on", "off"], "count_rows": True}
-    assert stopbench.score(trips, ["111"], **options) == 4
-    assert stopbench.score(trips, ["111"], where={"hour": [7, 9]}, **options) == 3
+    assert stopbench.score(trips, ["111"], **options) == 3
+    assert stopbench.score(trips, ["111"], where={"hour": [8, 9]}, **options) == 1
+
+
+def test_a_pivot_of_one_direction_lacks_the_first_column_and_the_last_row():
+    pivot = pd.crosstab(pd.Series(list("AAAB")), pd.Series(list("BCCC")))
+    assert stopbench.score(pivot, ["111"], stations="A,B,C") == 2
+
+
+def test_demand_is_estimated_from_counts():
+    counts = pd.DataFrame({"station": list("ABC"), "boardings": [10, 5, 0], "alightings": [0, 4, 11]})
+    assert stopbench.score(counts, ["111"], counts=True, stations="A,B,Z", rename={"C": "Z"}) == pytest.approx(6)
 
 
 @pytest.mark.parametrize(
     ("demand", "text"),
     [
         ([], "2 to 128 stations, not 0"),
-        ([1, 2, 3], "square matrix, but its row 1 is 1"),
+        ([1, 2, 3], "square matrix, but its row 1 is of type int"),
         ([[0, 1, 2], [0, 0], [0, 0, 0]], r"row 2 \(2\) has 2 values for 3 stations"),
         ([[0, -1], [0, 0]], "row 1, column 2 .* is -1"),
         ([[0, "7"], [0, 0]], "row 1, column 2 is '7'"),

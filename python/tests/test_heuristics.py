@@ -47,7 +47,7 @@ def test_every_way_to_score_a_move_agrees_with_the_plain_score():
 
 def test_stops_are_a_set():
     stops = Stops([4, 0, 2])
-    assert (list(stops), len(stops), 2 in stops, 3 in stops) == ([0, 2, 4], 3, True, False)
+    assert (list(stops), len(stops), 2 in stops, -1 in stops) == ([0, 2, 4], 3, True, False)
     assert stops.toggled(2) == stops - Stops([2]) == stops.ends()
     assert stops ^ stops.span() == Stops([1, 3]) and stops.between(0, 4) == 1
 
@@ -85,7 +85,7 @@ def test_solve_raises_from_the_exception():
         (lambda search: search.stops(3), "there is no train 3"),
         (lambda search: search.stops(0).toggled(500), "there is no station 500"),
         (lambda search: search.try_move([(0, Stops([1]))]), "train 0 has no choice at station 0"),
-        (lambda search: search.try_move((0, search.stops(0))), r"[(train, stops), ...]"),
+        (lambda search: search.try_move((0, search.stops(0))), "a move is written [(train, stops), ...]"),
         (lambda search: search.try_station(3, [0, 0]), "given twice"),
         (lambda search: search.set("111,111"), "the problem's are (3, 7)"),
         (lambda search: search.rng().pick([]), "nothing to draw from"),

@@ -180,7 +180,7 @@ class Results(_Report):
 
     @cached_property
     def summary(self) -> Table:
-        """A row for each heuristic, in the order entered. `mean` is its mean Index."""
+        """A row for each heuristic, in the order entered. `mean` is its mean Index, and `mean_gap` is in percent."""
         return _from_json(self._core.summary())
 
     @cached_property

@@ -140,6 +140,13 @@ def test_two_functions_cannot_share_a_name():
         run(lambda search: search.best(), lambda search: search.random_pattern())
 
 
+def test_the_gap_is_in_percent_of_the_optimum():
+    results = run(lambda search: search.instance().all_stop())
+    [problem] = results.problems
+    gap = pytest.approx(100 * (problem["z_max"] - problem["z_min"]) / problem["z_min"])
+    assert results.runs["gap"] == [gap, gap] and results.summary["mean_gap"] == [gap]
+
+
 def test_shards_join_into_the_whole(first_improvement):
     for part in (1, 2):
         run("greedy", first_improvement, shard=(part, 2), out=f"part-{part}")

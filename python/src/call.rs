@@ -11,11 +11,14 @@ use crate::error::Result;
 /// A Python heuristic runs on these threads, and should have as much stack as on one of Python's own.
 const STACK_BYTES: usize = 16 << 20;
 
+/// A stage's name, its steps that are done, and all its steps.
+type Steps = (&'static str, usize, usize);
+
 /// The handle of one long call.
 #[pyclass(frozen, module = "stopbench._core")]
 pub struct Call {
     control: Control,
-    steps: Arc<Mutex<Option<(&'static str, usize, usize)>>>,
+    steps: Arc<Mutex<Option<Steps>>>,
     /// 0 is one for each core.
     threads: usize,
 }
@@ -38,7 +41,7 @@ impl Call {
         self.control.cancel();
     }
 
-    fn steps(&self) -> Option<(&'static str, usize, usize)> {
+    fn steps(&self) -> Option<Steps> {
         *self.steps.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

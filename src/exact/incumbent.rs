@@ -25,6 +25,13 @@ impl Incumbent {
     }
 }
 
+/// The better of two runs side by side, from this seed and its complement.
+pub(super) fn better_of_two(instance: &Instance, seed: u64, effort: f64, meter: &Meter, time_share: f64) -> Pattern {
+    let run = |seed| good_pattern(instance, seed, effort, meter, time_share);
+    let (one, other) = rayon::join(|| run(seed), || run(!seed));
+    if instance.z(&other) < instance.z(&one) { other } else { one }
+}
+
 /// A valid pattern from the strongest heuristic at this effort, within `time_share` of the time that `meter` has left.
 pub(super) fn good_pattern(instance: &Instance, seed: u64, effort: f64, meter: &Meter, time_share: f64) -> Pattern {
     let time = meter.time_left().map(|time| time.mul_f64(time_share));

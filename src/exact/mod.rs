@@ -14,8 +14,5 @@ mod milp;
 #[cfg(test)]
 mod tests;
 
-#[allow(unused_imports, reason = "callers move from the aliases to these names")]
-pub(crate) use {
-    bracket::{Bracket, Bracket as Proof},
-    method::{ExactMethod, ExactMethod as Method, certify, is_long_line, reference},
-};
+pub(crate) use bracket::Bracket;
+pub(crate) use method::{ExactMethod, certify, is_long_line, reference};

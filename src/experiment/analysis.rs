@@ -3,7 +3,7 @@
 use super::results::{Results, ScoredRun};
 use super::stats::{self, mean, settled};
 use crate::cost::improves;
-use crate::exact::Proof;
+use crate::exact::Bracket;
 use crate::problem::pairs;
 
 /// The level at which a difference is called significant.
@@ -82,7 +82,7 @@ pub(crate) struct Findings<'a> {
 
 impl Summary {
     /// Counts its runs on one problem.
-    fn count_runs(&mut self, runs: &[ScoredRun], reference: &Proof) {
+    fn count_runs(&mut self, runs: &[ScoredRun], reference: &Bracket) {
         let matched = runs.iter().filter_map(ScoredRun::z).filter(|&z| !improves(reference.z, z)).count();
         let solved = if reference.proven { &mut self.optimal } else { &mut self.best_known };
         *solved += matched as f64 / runs.len() as f64;

@@ -10,7 +10,7 @@ use super::record::Record;
 use super::results::Results;
 use super::settings::Experiment;
 use super::store::Store;
-use crate::exact::{self, Proof};
+use crate::exact::{self, Bracket};
 use crate::problem::Instance;
 use crate::suite::References;
 use crate::support::control::Control;
@@ -51,7 +51,7 @@ impl Experiment {
     }
 
     /// Z_min for each problem: stored, or else proven now, within a counted amount of work.
-    pub(super) fn references(&self, store: Option<&Store>, control: &Control) -> Result<Vec<Proof>> {
+    pub(super) fn references(&self, store: Option<&Store>, control: &Control) -> Result<Vec<Bracket>> {
         let stage = control.stage("proving", self.suite.instances().len());
         let kept = Mutex::new(store.map_or_else(References::default, Store::references));
         let instances = self.suite.instances().par_iter().with_max_len(1);
@@ -69,7 +69,7 @@ impl Experiment {
         kept: &Mutex<References>,
         store: Option<&Store>,
         control: &Control,
-    ) -> Result<Proof> {
+    ) -> Result<Bracket> {
         control.check()?;
         let kept = || kept.lock().unwrap_or_else(PoisonError::into_inner);
         if let Some(proof) = self.suite.references.get(instance)? {

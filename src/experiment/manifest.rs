@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::record::Record;
 use crate::cost::improves;
-use crate::exact::Proof;
+use crate::exact::Bracket;
 use crate::problem::Instance;
 use crate::suite::Source;
 use crate::support::digest::Digest;
@@ -51,11 +51,11 @@ pub(crate) struct ProblemInfo {
     pub stations: Vec<String>,
     pub trains: usize,
     pub z_max: f64,
-    pub reference: Proof,
+    pub reference: Bracket,
 }
 
 impl ProblemInfo {
-    pub fn new(instance: &Instance, reference: Proof) -> Self {
+    pub fn new(instance: &Instance, reference: Bracket) -> Self {
         Self {
             name: instance.name().to_owned(),
             hash: instance.hash(),

@@ -6,7 +6,7 @@ use super::manifest::{Manifest, RunPlace};
 use super::record::Record;
 use super::shard::Shard;
 use crate::cost::{improves, index};
-use crate::exact::Proof;
+use crate::exact::Bracket;
 use crate::support::error::Result;
 use crate::support::message::Message;
 
@@ -28,7 +28,7 @@ pub struct Results {
     /// In order of problem, heuristic and repeat.
     pub(crate) runs: Vec<ScoredRun>,
     /// Each problem's Z_min: the manifest's, unless a run has beaten a best-known value.
-    pub(crate) references: Vec<Proof>,
+    pub(crate) references: Vec<Bracket>,
     /// The problems where that happened, each with the heuristic.
     pub(crate) beaten: Vec<(usize, usize)>,
     missing_shards: Vec<Shard>,
@@ -61,7 +61,7 @@ impl ScoredRun {
 impl Results {
     /// `records` has a place for each run of the manifest. `shard` is any one of the experiment's, if it has shards.
     pub(super) fn new(manifest: Manifest, records: Vec<Option<Record>>, shard: Option<Shard>) -> Result<Self> {
-        let mut references: Vec<Proof> = manifest.problems.iter().map(|problem| problem.reference.clone()).collect();
+        let mut references: Vec<Bracket> = manifest.problems.iter().map(|problem| problem.reference.clone()).collect();
         let mut beaten_by = vec![None; references.len()];
         let (mut runs, mut missing_shards) = (Vec::with_capacity(records.len()), BTreeSet::new());
         for (position, record) in records.into_iter().enumerate() {

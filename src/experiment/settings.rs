@@ -6,7 +6,7 @@ use super::manifest::{MOST_RUNS, Manifest, ProblemInfo};
 use super::programs::Program;
 use super::runner::Runner;
 use super::shard::Shard;
-use crate::exact::Proof;
+use crate::exact::Bracket;
 use crate::heuristics::{Entrant, Registry};
 use crate::search::Budget;
 use crate::suite::Suite;
@@ -180,7 +180,7 @@ impl Experiment {
     }
 
     /// `references` has each problem's Z_min.
-    pub(super) fn manifest(&self, references: Vec<Proof>) -> Manifest {
+    pub(super) fn manifest(&self, references: Vec<Bracket>) -> Manifest {
         let problems = self.suite.instances().iter().zip(references);
         Manifest {
             format: versioned::FORMAT,

@@ -6,7 +6,7 @@ use super::folder::instance_files;
 use super::problems::Suite;
 use super::references::References;
 use crate::cost::improves;
-use crate::exact::{self, Proof};
+use crate::exact::{self, Bracket};
 use crate::problem::{Instance, Pattern};
 use crate::support::control::Control;
 use crate::support::error::{Cause, Result, bail};
@@ -59,7 +59,7 @@ impl Suite {
             let stored = improves(z, old.z);
             outcomes.push(Improvement { instance: name.to_owned(), reference: old.z, z, stored });
             if stored {
-                references.improve(instance, Proof { pattern, z, proven: z <= old.lower_bound, ..old })?;
+                references.improve(instance, Bracket { pattern, z, proven: z <= old.lower_bound, ..old })?;
             }
         }
         if outcomes.iter().any(|outcome| outcome.stored) {

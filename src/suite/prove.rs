@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use super::problems::Suite;
 use super::references::References;
-use crate::exact::Proof;
+use crate::exact::Bracket;
 use crate::problem::{Instance, Pattern};
 use crate::solver::best_effort;
 use crate::support::control::Control;
@@ -59,7 +59,7 @@ impl Suite {
         let stage = control.stage("proving", self.instances().len());
         let mut saved = Instant::now();
         let mut prove_one = |instance: &Instance| {
-            let Proof { pattern, z, lower_bound, proven } = match references.get(instance)? {
+            let Bracket { pattern, z, lower_bound, proven } = match references.get(instance)? {
                 Some(proof) if proof.proven => proof,
                 _ => references.improve(instance, best_effort(instance, seed, time, control)?)?,
             };

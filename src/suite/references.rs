@@ -6,7 +6,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 use crate::cost::improves;
-use crate::exact::Proof;
+use crate::exact::Bracket;
 use crate::problem::Instance;
 use crate::support::error::{Cause, Error, InFile, Result, bail};
 use crate::support::{files, versioned};
@@ -25,7 +25,7 @@ struct Entry {
     instance: String,
     hash: String,
     #[serde(flatten)]
-    proof: Proof,
+    proof: Bracket,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -76,7 +76,7 @@ impl References {
     }
 
     /// The reference for an instance with this content, rescored.
-    pub fn get(&self, instance: &Instance) -> Result<Option<Proof>> {
+    pub fn get(&self, instance: &Instance) -> Result<Option<Bracket>> {
         let Some(&position) = self.position_by_hash.get(&instance.hash()) else { return Ok(None) };
         let proof = &self.entries[position].proof;
         let reference = format!("the reference of {}", instance.name());
@@ -91,11 +91,11 @@ impl References {
         if improves(z, bound) || (proof.proven && improves(bound, z)) {
             bail!(Cause::Malformed => "{reference} has Z = {z}, which does not fit its bound of {bound}");
         }
-        Ok(Some(Proof { z, ..proof.clone() }))
+        Ok(Some(Bracket { z, ..proof.clone() }))
     }
 
     /// Keeps the better pattern and the better bound, and returns them.
-    pub fn improve(&mut self, instance: &Instance, new: Proof) -> Result<Proof> {
+    pub fn improve(&mut self, instance: &Instance, new: Bracket) -> Result<Bracket> {
         let old = self.get(instance)?.unwrap_or(new.clone());
         let (lower_bound, proven) = (old.lower_bound.max(new.lower_bound), old.proven || new.proven);
         let better = if new.z < old.z { new } else { old };
@@ -103,12 +103,12 @@ impl References {
             let (name, z) = (instance.name(), better.z);
             return Err(Error::BelowOptimum(format!("{name} scores {z}, under its bound of {lower_bound}")));
         }
-        let proof = Proof { lower_bound, proven, ..better };
+        let proof = Bracket { lower_bound, proven, ..better };
         self.replace(instance, proof.clone());
         Ok(proof)
     }
 
-    pub fn replace(&mut self, instance: &Instance, proof: Proof) {
+    pub fn replace(&mut self, instance: &Instance, proof: Bracket) {
         let entry = Entry { instance: instance.name().to_owned(), hash: instance.hash(), proof };
         match self.position_by_hash.get(&entry.hash) {
             Some(&position) => self.entries[position] = entry,

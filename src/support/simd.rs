@@ -2,12 +2,17 @@
 
 /// Compiles a function for AVX-512, for AVX2 and for the baseline, and calls the best that the
 /// processor has. Its helpers must be `#[inline(always)]` to be compiled along with it.
+/// The feature `no-avx512` leaves out the first, so that one processor can measure both.
 macro_rules! vectorised {
     ($function:item) => {
-        #[multiversion::multiversion(targets(
-            "x86_64+avx512f+avx512bw+avx512dq+avx512vl+avx512vpopcntdq+avx2+bmi1+bmi2+lzcnt+popcnt",
-            "x86_64+avx2+bmi1+bmi2+lzcnt+popcnt",
-        ))]
+        #[cfg_attr(
+            not(feature = "no-avx512"),
+            multiversion::multiversion(targets(
+                "x86_64+avx512f+avx512bw+avx512dq+avx512vl+avx512vpopcntdq+avx2+bmi1+bmi2+lzcnt+popcnt",
+                "x86_64+avx2+bmi1+bmi2+lzcnt+popcnt",
+            ))
+        )]
+        #[cfg_attr(feature = "no-avx512", multiversion::multiversion(targets("x86_64+avx2+bmi1+bmi2+lzcnt+popcnt")))]
         $function
     };
 }

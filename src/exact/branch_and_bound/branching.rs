@@ -1,6 +1,6 @@
 //! Where to split a node. Any choice is correct; a good one keeps the tree small.
 
-use super::node::{Group, Node, Question};
+use super::node::{Group, Node, Question, Split};
 use super::relaxation::Relaxation;
 use super::travellers::{Planning, Random, Travellers};
 use crate::problem::{MAX_STATIONS, Quota, Stops};
@@ -22,7 +22,7 @@ const SHORT_QUOTA: f32 = 100.0;
 /// A quota is short when the relaxation gives it this many trains too few.
 const SHORTFALL: f32 = 0.05;
 /// The numbers of stops are split first while the losses that they hide, times this, exceed the room.
-const HIDDEN_LOSS: f32 = 10.0;
+const HIDDEN_LOSS: f32 = 2.0;
 /// Stops that a group may fall short of its leaning count this much beside those that it may exceed it by.
 const FEWER_STOPS: f32 = 0.3;
 
@@ -50,13 +50,8 @@ impl Leaning {
     }
 }
 
-/// The group to split and the question to ask, for a node that is not settled.
-pub(super) fn choose(
-    node: &Node,
-    relaxation: &Relaxation,
-    leanings: &[Leaning],
-    quotas: &[Quota],
-) -> (usize, Question) {
+/// How to split a node that is not settled.
+pub(super) fn choose(node: &Node, relaxation: &Relaxation, leanings: &[Leaning], quotas: &[Quota]) -> Split {
     let room = (1.0 - node.bound / relaxation.upper) as f32;
     match on_number_of_stops(node, leanings) {
         Some((excess, split)) if HIDDEN_LOSS * relaxation.costing.overtaking() as f32 * excess > room => split,
@@ -66,7 +61,7 @@ pub(super) fn choose(
 
 /// The bound takes every train to make its most stops, and so to overtake the least. This finds the group for which
 /// that is furthest from its leaning, and also returns the stop rate that all the trains have in excess.
-fn on_number_of_stops(node: &Node, leanings: &[Leaning]) -> Option<(f32, (usize, Question))> {
+fn on_number_of_stops(node: &Node, leanings: &[Leaning]) -> Option<(f32, Split)> {
     let (mut total, mut most, mut split) = (0.0, f32::MIN, None);
     for (g, (group, leaning)) in node.groups.iter().zip(leanings).enumerate() {
         if group.fewest == group.most {
@@ -78,28 +73,27 @@ fn on_number_of_stops(node: &Node, leanings: &[Leaning]) -> Option<(f32, (usize,
         total += excess;
         if excess > most {
             most = excess;
-            split = Some((g, Question::StopsAtMost((stops as usize).min(group.most - 1))));
+            split = Some(Split { group: g, question: Question::StopsAtMost((stops as usize).min(group.most - 1)) });
         }
     }
     split.map(|split| (total, split))
 }
 
 /// Favours a station that the relaxation half serves, and at which much is at stake.
-fn on_station(node: &Node, leanings: &[Leaning], stakes: &[f32]) -> (usize, Question) {
-    let mut best: Option<(f32, usize, usize)> = None;
+fn on_station(node: &Node, leanings: &[Leaning], stakes: &[f32]) -> Split {
+    let mut best = None;
     for (g, (group, leaning)) in node.groups.iter().zip(leanings).enumerate() {
         let open = group.open();
         for station in open.iter() {
             let doubt = leaning.stopping[station] * (1.0 - leaning.stopping[station]) + LEAST_DOUBT;
             let neighbours = [station - 1, station + 1].into_iter().filter(|&near| !open.contains(near)).count();
             let score = doubt * stakes[station] * group.trains as f32 * (1.0 + DECIDED_NEIGHBOUR * neighbours as f32);
-            if best.is_none_or(|(highest, ..)| score > highest) {
-                best = Some((score, g, station));
+            if best.is_none_or(|(highest, _)| score > highest) {
+                best = Some((score, Split { group: g, question: Question::StopsAt(station) }));
             }
         }
     }
-    let (_, group, station) = best.expect("a node that is not settled has an open station");
-    (group, Question::StopsAt(station))
+    best.expect("a node that is not settled has an open station").1
 }
 
 /// For each station, how much deciding it is likely to matter.

@@ -2,50 +2,28 @@
 
 use super::branching::{self, Leaning};
 use super::losses::least_score;
-use super::node::{Bounding, Group, Node, Question};
+use super::node::{Bounding, Group, Node, Split};
 use super::relaxation::Relaxation;
 use super::rides::RideBound;
+use super::scorer::Scorer;
 use super::sets::SetBound;
 use super::slots::Slots;
-use crate::problem::{Instance, Pattern, Quota};
+use super::tactics::Tactics;
+use crate::exact::incumbent::Incumbent;
+use crate::problem::{Instance, Pattern, Quota, Stops};
 use crate::support::meter::Meter;
 
 /// The least score is worked out exactly when its `f32` estimate is this near the incumbent's.
 const NEARLY_TIED: f32 = 1e-3;
 /// Under the passenger model, scores that differ by less than this share are the same but for rounding.
 const TIE: f64 = 1e-13;
-/// A train with no more open stations than this has its best stop set searched for in milliseconds.
-const QUICKLY_SEARCHED: usize = 22;
-/// With more than this, one search can take minutes.
-const MOST_SEARCHED: usize = 36;
-
-/// When to go from rides to stop sets. The tests change it, to reach every path on small problems.
-#[derive(Clone, Copy)]
-pub(in crate::exact) struct Tactics {
-    /// A group with no more stop sets than this has them listed outright.
-    pub most_listed: f64,
-    /// Whether stop sets that are too many to list may be searched.
-    pub may_search: bool,
-}
-
-impl Default for Tactics {
-    fn default() -> Self {
-        Self { most_listed: MOST_LISTED, may_search: true }
-    }
-}
-
-/// Pricing this many stop sets takes about a millisecond.
-const MOST_LISTED: f64 = 65536.0;
-/// Searching stop sets is slow, and pays only if it ends in a proof. That is likely where the bound by rides
-/// leaves a gap below this, divided by the number of trains that have a choice.
-const PROVABLE_GAP: f64 = 0.2;
 
 pub(super) enum Verdict {
     /// Nothing in the node beats the incumbent.
     Closed,
     /// The node is down to this pattern.
     Pattern(Pattern),
-    Split(usize, Question),
+    Split(Split),
     /// The node's bound holds, but it is to be examined again: the meter ran out, or another bound is due.
     Unfinished,
 }
@@ -58,17 +36,28 @@ pub(super) struct Examiner<'a> {
     by_sets: SetBound,
     by_rides: RideBound,
     leanings: Vec<Leaning>,
+    scorer: Scorer<'a>,
 }
 
 impl<'a> Examiner<'a> {
     pub fn new(instance: &'a Instance, slots: &'a Slots, quotas: &'a [Quota], tactics: Tactics) -> Self {
         let relaxation = Relaxation::new(instance, slots);
-        let (by_sets, by_rides) = (SetBound::new(tactics.most_listed), RideBound::default());
-        Self { instance, quotas, tactics, relaxation, by_sets, by_rides, leanings: Vec::new() }
+        let (by_sets, by_rides) = (SetBound::new(tactics), RideBound::default());
+        Self {
+            instance,
+            quotas,
+            tactics,
+            relaxation,
+            by_sets,
+            by_rides,
+            leanings: Vec::new(),
+            scorer: Scorer::new(instance),
+        }
     }
 
-    /// `upper` is the incumbent's Z.
-    pub fn examine(&mut self, node: &mut Node, upper: f64, meter: &mut Meter) -> Verdict {
+    /// Any better pattern that it meets is offered to `best`.
+    pub fn examine(&mut self, node: &mut Node, best: &mut Incumbent, meter: &mut Meter) -> Verdict {
+        let upper = best.z;
         meter.spend((self.relaxation.slots.all.len() + self.quotas.len() / 4 + 1) as u64);
         if let Some(verdict) = self.without_a_bound(node) {
             return verdict;
@@ -84,7 +73,8 @@ impl<'a> Examiner<'a> {
         let is_open = match node.bounding {
             Bounding::Rides => self.by_rides.tighten(node, &mut self.relaxation, &mut self.leanings, meter),
             Bounding::FirstSets | Bounding::Sets => {
-                self.by_sets.tighten(node, &mut self.relaxation, &mut self.leanings, meter)
+                let visit = &mut |trains: &[Stops]| self.scorer.offer(trains, best);
+                self.by_sets.tighten(node, &mut self.relaxation, &mut self.leanings, visit, meter)
             }
         };
         if !is_open {
@@ -97,12 +87,10 @@ impl<'a> Examiner<'a> {
         if let Some(verdict) = self.without_a_bound(node) {
             return verdict;
         }
-        if node.bounding == Bounding::Rides && node.depth == 0 && self.is_worth_searching(node) {
-            leave_rides(node);
+        if node.depth == 0 && self.changes_bounding(node) {
             return Verdict::Unfinished;
         }
-        let (group, question) = branching::choose(node, &self.relaxation, &self.leanings, self.quotas);
-        Verdict::Split(group, question)
+        Verdict::Split(branching::choose(node, &self.relaxation, &self.leanings, self.quotas))
     }
 
     /// The verdict on a node that has one pattern or none.
@@ -120,12 +108,23 @@ impl<'a> Examiner<'a> {
             && least_score(self.instance, self.relaxation.slots, node) >= upper * (1.0 - tie)
     }
 
-    fn is_worth_searching(&self, node: &Node) -> bool {
+    /// After its bound by rides, the root tries stop sets if they can be searched. It goes back to rides if they
+    /// are slow to search and leave no hope of a proof.
+    fn changes_bounding(&self, node: &mut Node) -> bool {
         let open = node.groups.iter().map(|group| group.open().len()).max().unwrap_or(0);
         let trains: usize = node.groups.iter().filter(|group| !group.is_settled()).map(|group| group.trains).sum();
         let gap = 1.0 - node.bound / self.relaxation.upper;
-        let is_in_reach = open <= QUICKLY_SEARCHED || (open <= MOST_SEARCHED && gap * (trains as f64) < PROVABLE_GAP);
-        self.tactics.may_search && self.relaxation.costing.counts_stops() && is_in_reach
+        let can_search = self.relaxation.costing.counts_stops() && open <= self.tactics.most_searched;
+        if node.bounding == Bounding::Rides && node.root_bound.is_none() && can_search {
+            leave_rides(node);
+            return true;
+        }
+        let is_slow = open > self.tactics.quickly_searched && node.root_bound.is_none();
+        if node.bounding == Bounding::Sets && is_slow && gap * trains as f64 > self.tactics.provable_gap {
+            (node.bounding, node.root_bound, node.bound) = (Bounding::Rides, Some(node.bound), 0.0);
+            return true;
+        }
+        false
     }
 }
 

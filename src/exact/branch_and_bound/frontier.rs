@@ -6,7 +6,7 @@
 use std::cmp::Ordering;
 use std::collections::BinaryHeap;
 
-use super::node::Node;
+use super::node::{Bounding, Node};
 
 /// Memory is short past this many bytes of waiting nodes. A shared list is counted only in part, so they can take
 /// up to twice as much.
@@ -37,7 +37,12 @@ impl Frontier {
     /// Infinite if no node is open.
     pub fn lowest_bound(&self) -> f64 {
         let nodes = self.stack.iter().chain(self.waiting.peek().map(|waiting| &waiting.node));
-        nodes.fold(f64::INFINITY, |lowest, node| lowest.min(node.bound))
+        nodes.fold(f64::INFINITY, |lowest, node| lowest.min(node.bound.max(node.root_bound.unwrap_or(0.0))))
+    }
+
+    /// Whether the next node is bounded by rides although it is not the root, so that no proof is in sight.
+    pub fn is_far_from_a_proof(&self) -> bool {
+        self.waiting.peek().is_some_and(|Waiting { node, .. }| node.depth > 0 && node.bounding == Bounding::Rides)
     }
 
     pub fn add(&mut self, node: Node, is_depth_first: bool) {

@@ -23,6 +23,24 @@ pub(super) fn one_chunk_at_a_time() {
     std::hint::black_box(());
 }
 
+/// Turns a test of each lane into bits.
+#[derive(Clone, Copy)]
+pub(super) struct LaneBits([u16; WIDTH]);
+
+impl LaneBits {
+    /// To be called outside the loop over chunks.
+    #[inline(always)]
+    pub fn new() -> Self {
+        // Knowing the bits, the compiler would move them into place one by one, which takes ten times as long.
+        Self(std::hint::black_box(each(|lane| 1 << lane)))
+    }
+
+    #[inline(always)]
+    pub fn of(self, holds: impl Fn(usize) -> bool) -> u16 {
+        each(|lane| self.0[lane] & u16::from(holds(lane)).wrapping_neg()).into_iter().fold(0, |all, bit| all | bit)
+    }
+}
+
 /// The sum of a chunk, in one fixed order, so that it is the same on every processor.
 #[inline(always)]
 pub(super) fn total(sums: Chunk) -> f32 {

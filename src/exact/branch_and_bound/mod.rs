@@ -16,8 +16,12 @@
 //! found in one of two ways. `sets/` goes through whole stop sets, which is exact but needs them to be few.
 //! `rides/` lets each origin choose its own rides, which overestimates a little and works on a line of any length.
 //!
+//! A node with little room and few stop sets left is finished by an *endgame*, which tries their combinations
+//! without tuning the levels again.
+//!
 //! Under the passenger model a train's loss at a stop depends on how many stops the others make. The bound uses the
 //! least loss that the node allows, and the search also splits on the number of stops, until that loss is the true one.
+//! The bound also gains a *surcharge* for the travellers who turn up at random, because trains come in whole numbers.
 //!
 //! # Vocabulary
 //!
@@ -32,9 +36,14 @@
 //! | ceiling | at least the highest gain in a group | bound on the pricing problem |
 //! | room | how far a node's bound is from closing it | gap |
 //! | stop set | one train's stops | column |
+//! | listed, searched | a group whose stop sets are all in memory, or one whose best is found by a search | |
+//! | pricing | working out the gains of stop sets | pricing |
 //! | core | the few stop sets on which the levels are tuned | core problem, restricted master |
 //! | ascent | a run of steps that tune the levels | subgradient method |
 //! | dropping | removing stop sets that would use up the room | reduced-cost fixing |
+//! | endgame | the search through a node's last few combinations of stop sets | implicit enumeration |
+//! | water level | the level of a pair's travellers who turn up at random, at the best headways | water-filling |
+//! | surcharge | what they pay where a level lies between those of k and k + 1 trains | convex envelope |
 //! | toll | a price that makes the origins agree | multiplier of a Lagrangian decomposition |
 //! | leaning | the average of the stop sets that an ascent chose | fractional primal solution |
 //!
@@ -45,13 +54,14 @@
 //!
 //! 1. `node.rs`: what a node is, and how it is split.
 //! 2. `tree.rs`: the search, and how it is shared among threads. `frontier.rs` keeps its open nodes.
-//! 3. `examiner.rs`: what is done to one node.
-//! 4. `travellers.rs`, `slots.rs`, `losses.rs` and `relaxation.rs`: the parts of the formula above.
+//! 3. `examiner.rs`: what is done to one node. `tactics.rs` says which bound it gets.
+//! 4. `travellers.rs`, `slots.rs`, `losses.rs`, `surcharge.rs` and `relaxation.rs`: the parts of the formula above.
 //! 5. `sets/` and `rides/`: the two ways to the highest gain.
 //! 6. `branching.rs`: where to split.
 //!
-//! `lanes.rs` is only vector arithmetic. The tuned numbers in these files were chosen by the time to a proof on
-//! generated lines. They change how long a proof takes, and never whether it is right.
+//! `lanes.rs` is only vector arithmetic, and `scorer.rs` only scores patterns. The tuned numbers in these files were
+//! chosen by the time to a proof on generated lines and on the Tokaido-Sanyo instance. They change how long a proof
+//! takes, and never whether it is right. The margins against rounding are not tuned, and must not be lowered.
 
 mod branching;
 mod examiner;
@@ -61,11 +71,14 @@ mod losses;
 mod node;
 mod relaxation;
 mod rides;
+mod scorer;
 mod sets;
 mod slots;
+mod surcharge;
+mod tactics;
 mod travellers;
 mod tree;
 
 #[cfg(test)]
-pub(super) use examiner::Tactics;
+pub(super) use tactics::Tactics;
 pub(super) use tree::{LastRun, Tree};

@@ -106,6 +106,12 @@ pub(super) enum Question {
     StopsAtMost(usize),
 }
 
+#[derive(Clone, Copy)]
+pub(super) struct Split {
+    pub group: usize,
+    pub question: Question,
+}
+
 /// How a node's highest gains are found.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Bounding {
@@ -124,6 +130,11 @@ pub(super) struct Node {
     pub bounding: Bounding,
     /// No pattern in this node that beats the incumbent scores less.
     pub bound: f64,
+    /// Another such bound, which the root has from its stop sets if the search then goes on by rides. It is kept
+    /// apart, since it is the same for all nodes and so cannot order them.
+    pub root_bound: Option<f64>,
+    /// The room at which an endgame last failed, in this node or above it.
+    pub failed_endgame: Option<f64>,
     pub depth: usize,
 }
 
@@ -133,7 +144,16 @@ impl Node {
         let all_stop = (0..instance.trains()).find(|train| !instance.free_trains().contains(train));
         let alike = all_stop.map(|train| (instance.freedom(train), 1)).into_iter().chain(instance.alike_trains());
         let group = |(freedom, trains): (Freedom, usize)| Group::new(trains, freedom.must, freedom.nearest(useful));
-        Self { groups: alike.map(group).collect(), levels: [None, None], bounding: Bounding::Rides, bound, depth: 0 }
+        let groups = alike.map(group).collect();
+        Self {
+            groups,
+            levels: [None, None],
+            bounding: Bounding::Rides,
+            bound,
+            root_bound: None,
+            failed_endgame: None,
+            depth: 0,
+        }
     }
 
     /// Draws what follows from the numbers of stops and from the quotas. Returns whether any pattern may be left.
@@ -171,7 +191,7 @@ impl Node {
     }
 
     /// Adds a child for each number of the group's trains that say yes.
-    pub fn split(mut self, group: usize, question: Question, children: &mut Vec<Self>) {
+    pub fn split(mut self, Split { group, question }: Split, children: &mut Vec<Self>) {
         let whole = self.groups.swap_remove(group);
         self.depth += 1;
         for yes in 0..=whole.trains {

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use super::lanes::{Chunk, WIDTH, dot, each, one_chunk_at_a_time, total};
+use super::lanes::{Chunk, LaneBits, WIDTH, dot, each, one_chunk_at_a_time, total};
 use super::losses::{Losses, least_losses};
-use super::node::Node;
+use super::node::{Group, Node};
 use super::slots::{Slots, UNSERVED};
+use super::surcharge::{Breaks, Service};
 use super::travellers::{ByKind, Planning, Random, Travellers};
 use crate::exact::costing::Costing;
 use crate::problem::{Instance, MAX_STATIONS, Pattern};
@@ -46,6 +47,8 @@ pub(super) struct Levels {
     /// The range in which the best level lies for every pattern of the node.
     pub lowest: Vec<Chunk>,
     pub highest: Vec<Chunk>,
+    /// Only for those who turn up at random.
+    pub breaks: Vec<Breaks>,
 }
 
 /// What one group's trains can offer.
@@ -53,8 +56,10 @@ pub(super) struct Offer {
     pub losses: Losses,
     pub terms: ByKind<Vec<Term>>,
     /// By slot: the cheapest ride that they can offer, and the dearest that they can get away with.
-    cheapest: Vec<Chunk>,
-    dearest: Vec<Chunk>,
+    pub cheapest: Vec<Chunk>,
+    pub dearest: Vec<Chunk>,
+    /// The dearest if they do serve the slot.
+    slowest: Vec<Chunk>,
 }
 
 pub(super) struct Relaxation<'a> {
@@ -76,7 +81,8 @@ impl<'a> Relaxation<'a> {
         let zeros = vec![[0.0; WIDTH]; slots.chunks()];
         let levels = slots.trips.each_ref().map(|trips| {
             let zeros = || if trips.is_empty() { Vec::new() } else { zeros.clone() };
-            Levels { weights: zeros(), gain_weights: zeros(), values: zeros(), lowest: zeros(), highest: zeros() }
+            let (lowest, highest, breaks) = (zeros(), zeros(), Vec::new());
+            Levels { weights: zeros(), gain_weights: zeros(), values: zeros(), lowest, highest, breaks }
         });
         let (costing, stations) = (Costing::of(instance), instance.stations());
         Self { slots, costing, stations, upper: 0.0, levels, cheapest: zeros.clone(), assured: zeros, offers: vec![] }
@@ -111,7 +117,8 @@ impl<'a> Relaxation<'a> {
         let zeros = || vec![[0.0; WIDTH]; self.slots.chunks()];
         while self.offers.len() < node.groups.len() {
             let losses = [1.0; MAX_STATIONS + 1];
-            self.offers.push(Offer { losses, terms: ByKind::default(), cheapest: zeros(), dearest: zeros() });
+            let (cheapest, dearest, slowest) = (zeros(), zeros(), zeros());
+            self.offers.push(Offer { losses, terms: ByKind::default(), cheapest, dearest, slowest });
         }
         if !self.costing.counts_stops() {
             for (group, offer) in self.offers[..node.groups.len()].iter_mut().enumerate() {
@@ -147,7 +154,7 @@ impl<'a> Relaxation<'a> {
         if self.costing.is_whole && self.upper < EXACTLY_WHOLE { (self.upper - 1.0) / self.upper } else { 1.0 }
     }
 
-    /// At most Σ weight × level, less the gains that are not terms because the node has settled them.
+    /// At most Σ weight × level and the surcharges, less the gains that are not terms because the node has settled them.
     pub fn base(&self, node: &Node) -> f64 {
         let (paid, gained) = paid_and_settled_gain(self, node);
         paid * (1.0 - MARGIN) - gained * (1.0 + MARGIN) - MARGIN
@@ -166,8 +173,14 @@ vectorised! {
                 paid = each(|i| paid[i] + f64::from(weights[i]) * f64::from(values[i]));
             }
         }
-        // A planner's level is never above a settled ride, so only those who turn up at random gain from one.
         let random = &relaxation.levels[Random::KIND];
+        let mut surcharges = [0.0; WIDTH];
+        for ((weights, &values), breaks) in random.weights.iter().zip(&random.values).zip(&random.breaks) {
+            one_chunk_at_a_time();
+            let (surcharge, _) = breaks.surcharge(values);
+            surcharges = each(|i| surcharges[i] + f64::from(weights[i]) * f64::from(surcharge[i]));
+        }
+        // A planner's level is never above a settled ride, so only those who turn up at random gain from one.
         for (group, offer) in node.groups.iter().zip(&relaxation.offers) {
             let rides = offer.cheapest.iter().zip(&offer.dearest);
             for ((weights, values), (cheapest, dearest)) in random.weights.iter().zip(&random.values).zip(rides) {
@@ -177,7 +190,8 @@ vectorised! {
                 gained = each(|i| gained[i] + group.trains as f64 * f64::from(weights[i]) * saved[i] * saved[i]);
             }
         }
-        (paid.iter().sum(), gained.iter().sum::<f64>() * 0.5 / relaxation.costing.cycle)
+        let factor = 0.5 / relaxation.costing.cycle;
+        (paid.iter().sum::<f64>() + factor * surcharges.iter().sum::<f64>(), factor * gained.iter().sum::<f64>())
     }
 }
 
@@ -207,12 +221,7 @@ impl Relaxation<'_> {
         self.cheapest.fill([UNSERVED; WIDTH]);
         self.assured.fill([UNSERVED; WIDTH]);
         for (group, offer) in node.groups.iter().zip(&mut self.offers) {
-            let (mut least, mut most) = (f32::MAX, 0.0);
-            for &loss in &offer.losses[group.fewest..=group.most] {
-                (least, most) = (lower(least, loss), higher(most, loss));
-            }
-            self.slots.ride_costs(group.may, group.must, least, &mut offer.cheapest);
-            self.slots.ride_costs(group.must, group.may, most, &mut offer.dearest);
+            offer.find_rides(group, self.slots);
             keep_lower(&mut self.cheapest, &offer.cheapest);
             keep_lower(&mut self.assured, &offer.dearest);
         }
@@ -239,6 +248,7 @@ impl Relaxation<'_> {
     fn set_random_range(&mut self, node: &Node) -> f32 {
         let (random, cycle) = (&mut self.levels[Random::KIND], self.costing.cycle as f32);
         let mut paid = [0.0; WIDTH];
+        random.breaks.clear();
         for chunk in 0..random.values.len() {
             let offers = || node.groups.iter().map(|group| group.trains as f32).zip(&self.offers);
             let cheapest = || offers().map(|(trains, offer)| (trains, &offer.cheapest[chunk]));
@@ -252,6 +262,8 @@ impl Relaxation<'_> {
             random.lowest[chunk] = lowest;
             random.highest[chunk] = each(|i| higher(lowest[i], highest[i]));
 
+            random.breaks.push(Breaks::new(cycle, offers().map(|(trains, offer)| offer.service(trains, chunk))));
+
             let (weights, gain_weights) = (random.weights[chunk], random.gain_weights[chunk]);
             paid = each(|i| paid[i] + weights[i] * lowest[i]);
             for (trains, rides) in cheapest() {
@@ -264,15 +276,43 @@ impl Relaxation<'_> {
 
 impl Offer {
     #[inline(always)]
+    fn find_rides(&mut self, group: &Group, slots: &Slots) {
+        let (mut least_loss, mut most_loss) = (f32::MAX, 0.0);
+        for &loss in &self.losses[group.fewest..=group.most] {
+            (least_loss, most_loss) = (lower(least_loss, loss), higher(most_loss, loss));
+        }
+        // How many of its open stations the group can pass, and at how many it can stop.
+        let (passes, stops) = ((group.may.len() - group.fewest) as f32, (group.most - group.must.len()) as f32);
+        for chunk in 0..slots.chunks() {
+            let (required, open_ends) = slots.count(chunk, group.must);
+            let (allowed, passed_ends) = slots.count(chunk, group.may);
+            let fewest = each(|i| higher(required[i], allowed[i] - passes));
+            let most = each(|i| higher(fewest[i], lower(allowed[i], required[i] + stops - open_ends[i])));
+            let slowest = each(|i| most_loss * most[i]);
+            self.cheapest[chunk] = each(|i| if passed_ends[i] == 0.0 { least_loss * fewest[i] } else { UNSERVED });
+            self.dearest[chunk] = each(|i| if open_ends[i] == 0.0 { slowest[i] } else { UNSERVED });
+            self.slowest[chunk] = slowest;
+        }
+    }
+
+    #[inline(always)]
+    fn service(&self, trains: f32, chunk: usize) -> Service<'_> {
+        Service {
+            trains,
+            cheapest: &self.cheapest[chunk],
+            dearest: &self.dearest[chunk],
+            slowest: &self.slowest[chunk],
+        }
+    }
+
+    #[inline(always)]
     fn find_terms(&mut self, kind: usize, slots: &Slots, highest: &[Chunk]) {
         let terms = &mut self.terms[kind];
         terms.clear();
+        let bits = LaneBits::new();
         for (chunk, highest) in highest.iter().enumerate() {
             let (cheapest, dearest) = (self.cheapest[chunk], self.dearest[chunk]);
-            let mut lanes = 0u32;
-            for lane in 0..WIDTH {
-                lanes |= u32::from(cheapest[lane] < lower(highest[lane], dearest[lane])) << lane;
-            }
+            let mut lanes = bits.of(|lane| cheapest[lane] < lower(highest[lane], dearest[lane]));
             terms.extend((0..lanes.count_ones()).map(|_| {
                 let lane = lanes.trailing_zeros() as usize % WIDTH;
                 lanes &= lanes - 1;

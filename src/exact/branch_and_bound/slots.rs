@@ -59,19 +59,31 @@ impl Slots {
         self.all.len().div_ceil(WIDTH)
     }
 
-    /// For each slot, `loss` times the stations of `stopping` that lie on the way; [`UNSERVED`] or more unless both
-    /// its ends are in `served`.
+    /// For each slot, what a ride costs on a train with these stops; [`UNSERVED`] or more if it offers none.
     #[inline(always)]
-    pub fn ride_costs(&self, served: Stops, stopping: Stops, loss: f32, costs: &mut [Chunk]) {
+    pub fn ride_costs(&self, stops: Stops, loss: f32, costs: &mut [Chunk]) {
         for (costs, spans) in costs.iter_mut().zip(&self.spans[0]) {
-            *costs = spans.ride_costs(served.word(0), stopping.word(0), loss);
+            *costs = spans.ride_costs(stops.word(0), loss);
         }
         for (word, spans) in self.spans.iter().enumerate().skip(1) {
             for (costs, spans) in costs.iter_mut().zip(spans) {
-                let more = spans.ride_costs(served.word(word), stopping.word(word), loss);
+                let more = spans.ride_costs(stops.word(word), loss);
                 *costs = each(|lane| costs[lane] + more[lane]);
             }
         }
+    }
+
+    /// For a chunk of slots: how many of `stations` lie on the way, and how many of the two ends are not among them.
+    #[inline(always)]
+    pub fn count(&self, chunk: usize, stations: Stops) -> (Chunk, Chunk) {
+        let (mut between, mut missing) = ([0; WIDTH], [0; WIDTH]);
+        for (word, spans) in self.spans.iter().enumerate() {
+            one_chunk_at_a_time();
+            let (spans, stations) = (&spans[chunk], stations.word(word));
+            between = each(|lane| between[lane] + (spans.between[lane] & stations).count_ones() as i32);
+            missing = each(|lane| missing[lane] + (spans.ends[lane] & !stations).count_ones() as i32);
+        }
+        (each(|lane| between[lane] as f32), each(|lane| missing[lane] as f32))
     }
 }
 
@@ -88,11 +100,11 @@ fn spans_in_word(slots: &[Slot], word: usize) -> Vec<Spans> {
 
 impl Spans {
     #[inline(always)]
-    fn ride_costs(&self, served: u32, stopping: u32, loss: f32) -> Chunk {
+    fn ride_costs(&self, stops: u32, loss: f32) -> Chunk {
         one_chunk_at_a_time();
         each(|lane| {
-            let cost = (self.between[lane] & stopping).count_ones() as i32 as f32 * loss;
-            if self.ends[lane] & !served == 0 { cost } else { UNSERVED }
+            let cost = (self.between[lane] & stops).count_ones() as i32 as f32 * loss;
+            if self.ends[lane] & !stops == 0 { cost } else { UNSERVED }
         })
     }
 }

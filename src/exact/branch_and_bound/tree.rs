@@ -4,17 +4,20 @@
 //! incumbent as it stood when the round began. So the result, and the pattern chosen among equal optima, do not
 //! depend on the number of threads.
 
+use std::sync::{Mutex, PoisonError};
+
 use rayon::prelude::*;
 
-use super::examiner::{Examiner, Tactics, Verdict};
+use super::examiner::{Examiner, Verdict};
 use super::frontier::Frontier;
 use super::node::{Bounding, Node};
 use super::relaxation::Relaxation;
 use super::slots::Slots;
+use super::tactics::Tactics;
 use crate::exact::bracket::Bracket;
 use crate::exact::costing::Costing;
 use crate::exact::counting_bound::counting_bound;
-use crate::exact::incumbent::{Incumbent, good_pattern};
+use crate::exact::incumbent::{Incumbent, better_of_two};
 use crate::problem::{Instance, Pattern, Quota, Stops};
 use crate::search::{Budget, ONE_PROBLEM_EFFORT};
 use crate::support::control::Progress;
@@ -26,8 +29,8 @@ const BATCH: usize = 64;
 const DIVE: u64 = 250_000;
 /// A dive leaves for later the nodes whose bound is above this share of the gap, so that the gap closes steadily.
 const DIVE_HEIGHT: f64 = 0.3;
-/// The heuristic is due one unit of work for this many of the search's, which is about a tenth of the time.
-const WORK_PER_HEURISTIC_WORK: f64 = 48.0;
+/// The heuristic is due one unit of work for this many of the search's, which is about a twentieth of the time.
+const WORK_PER_HEURISTIC_WORK: f64 = 150.0;
 /// It runs again when it is due this many times its last effort.
 const EFFORT_GROWTH: f64 = 3.0;
 /// Longer runs than this seldom find more.
@@ -41,11 +44,33 @@ pub(in crate::exact) struct LastRun {
 
 pub(in crate::exact) struct Tree<'a> {
     instance: &'a Instance,
-    slots: Slots,
-    quotas: Vec<Quota>,
+    start: Pattern,
     tactics: Tactics,
+}
+
+/// A search under way.
+struct Searching<'a> {
+    instance: &'a Instance,
+    examiners: Examiners<'a>,
     best: Incumbent,
     open: Frontier,
+}
+
+/// Lends examiners to the dives. An examiner remembers nothing that matters, but its tables are slow to allocate.
+struct Examiners<'a> {
+    make: &'a (dyn Fn() -> Examiner<'a> + Sync),
+    idle: Mutex<Vec<Examiner<'a>>>,
+}
+
+impl<'a> Examiners<'a> {
+    fn lend<T>(&self, job: impl FnOnce(&mut Examiner<'a>) -> T) -> T {
+        let idle = || self.idle.lock().unwrap_or_else(PoisonError::into_inner);
+        let spare = idle().pop();
+        let mut examiner = spare.unwrap_or_else(self.make);
+        let outcome = job(&mut examiner);
+        idle().push(examiner);
+        outcome
+    }
 }
 
 /// What one dive leaves.
@@ -58,15 +83,7 @@ struct Dive {
 impl<'a> Tree<'a> {
     /// `start` must be a valid pattern.
     pub fn new(instance: &'a Instance, start: Pattern) -> Self {
-        let (slots, quotas) = (Slots::new(instance), instance.quotas().iter().collect::<Vec<_>>());
-        let mut root = Node::root(instance, useful_stations(instance, &slots, &quotas), counting_bound(instance));
-        root.levels = Relaxation::first_levels(instance, &slots, &start);
-        for group in &mut root.groups {
-            group.core = Some(start.trains().iter().copied().filter(|&stops| group.allows(stops)).collect());
-        }
-        let (best, mut open) = (Incumbent::new(instance, start), Frontier::default());
-        open.add(root, false);
-        Self { instance, slots, quotas, tactics: Tactics::default(), best, open }
+        Self { instance, start, tactics: Tactics::default() }
     }
 
     #[cfg(test)]
@@ -76,7 +93,19 @@ impl<'a> Tree<'a> {
 
     /// Searches until the proof or the end of `meter`. Given the heuristic's last run, it runs that again, ever
     /// longer, as the proof proves harder.
-    pub fn search(mut self, mut heuristic: Option<LastRun>, mut meter: Meter) -> Bracket {
+    pub fn search(self, heuristic: Option<LastRun>, meter: Meter) -> Bracket {
+        let Self { instance, start, tactics } = self;
+        let (slots, quotas) = (Slots::new(instance), instance.quotas().iter().collect::<Vec<_>>());
+        let mut open = Frontier::default();
+        open.add(root(instance, &slots, &quotas, &start), false);
+        let make = || Examiner::new(instance, &slots, &quotas, tactics);
+        let examiners = Examiners { make: &make, idle: Mutex::default() };
+        Searching { instance, examiners, best: Incumbent::new(instance, start), open }.run(heuristic, meter)
+    }
+}
+
+impl Searching<'_> {
+    fn run(mut self, mut heuristic: Option<LastRun>, mut meter: Meter) -> Bracket {
         self.report(&meter);
         meter.look();
         while !self.open.is_empty() && !meter.exhausted() {
@@ -111,7 +140,7 @@ impl<'a> Tree<'a> {
         let dives = (meter.left() / DIVE).clamp(1, BATCH as u64) as usize;
         let batch: Vec<Node> = std::iter::from_fn(|| self.open.take()).take(dives).collect();
         let share = meter.part(meter.left() / batch.len() as u64);
-        let dive = |node| self.dive(node, highest_bound, share.clone());
+        let dive = |node| self.examiners.lend(|examiner| self.dive(examiner, node, highest_bound, share.clone()));
         let dives: Vec<Dive> = batch.into_par_iter().with_max_len(1).map(dive).collect();
         for dive in dives {
             self.best.offer(self.instance, dive.best.pattern);
@@ -122,20 +151,19 @@ impl<'a> Tree<'a> {
     }
 
     /// Goes depth first below one node, into those whose bound is at most `highest_bound`.
-    fn dive(&self, node: Node, highest_bound: f64, mut meter: Meter) -> Dive {
-        let mut examiner = Examiner::new(self.instance, &self.slots, &self.quotas, self.tactics);
+    fn dive(&self, examiner: &mut Examiner, node: Node, highest_bound: f64, mut meter: Meter) -> Dive {
         let (mut best, mut stack, mut open) = (self.best.clone(), vec![node], Vec::new());
         meter.look();
         while meter.spent() < DIVE && !meter.exhausted() {
             let Some(mut node) = stack.pop() else { break };
-            let verdict = examiner.examine(&mut node, best.z, &mut meter);
+            let verdict = examiner.examine(&mut node, &mut best, &mut meter);
             // A node bounded by rides is dear, and seldom closes, so its children wait their turn.
             let is_next = node.bound <= highest_bound && node.bounding != Bounding::Rides;
             match verdict {
                 Verdict::Closed => {}
                 Verdict::Pattern(pattern) => best.offer(self.instance, pattern),
-                Verdict::Split(group, question) if is_next => node.split(group, question, &mut stack),
-                Verdict::Split(group, question) => node.split(group, question, &mut open),
+                Verdict::Split(split) if is_next => node.split(split, &mut stack),
+                Verdict::Split(split) => node.split(split, &mut open),
                 Verdict::Unfinished => open.push(node),
             }
         }
@@ -145,15 +173,24 @@ impl<'a> Tree<'a> {
 
     fn rerun_if_due(&mut self, last: &mut LastRun, meter: &Meter) {
         let standard_run = Budget::default().meter(self.instance, false).left().max(1) as f64;
-        let effort = (meter.spent() as f64 / WORK_PER_HEURISTIC_WORK / standard_run).min(MOST_EFFORT);
+        // Where no proof will come, the pattern should be as good as the heuristic's alone.
+        let least = if self.open.is_far_from_a_proof() { ONE_PROBLEM_EFFORT } else { 0.0 };
+        let effort = (meter.spent() as f64 / WORK_PER_HEURISTIC_WORK / standard_run).clamp(least, MOST_EFFORT);
         if effort > EFFORT_GROWTH * last.effort {
             *last = LastRun { seed: last.seed.wrapping_add(2), effort };
-            let run = |seed| good_pattern(self.instance, seed, effort, meter, 1.0);
-            let (one, other) = rayon::join(|| run(last.seed), || run(!last.seed));
-            self.best.offer(self.instance, one);
-            self.best.offer(self.instance, other);
+            self.best.offer(self.instance, better_of_two(self.instance, last.seed, effort, meter, 1.0));
         }
     }
+}
+
+/// The node of all patterns. Its levels and its cores come from `start`.
+fn root(instance: &Instance, slots: &Slots, quotas: &[Quota], start: &Pattern) -> Node {
+    let mut root = Node::root(instance, useful_stations(instance, slots, quotas), counting_bound(instance));
+    root.levels = Relaxation::first_levels(instance, slots, start);
+    for group in &mut root.groups {
+        group.core = Some(start.trains().iter().copied().filter(|&stops| group.allows(stops)).collect());
+    }
+    root
 }
 
 /// The stations at which a stop that no rule fixes can be part of an optimum.

@@ -54,12 +54,12 @@ fn brute_force(instance: &Instance, trains: &mut Vec<Stops>) -> f64 {
 }
 
 /// With few stop sets listed outright, a small problem also reaches the search for sets and the bound by rides.
-fn all_tactics() -> [Tactics; 3] {
-    [
-        Tactics::default(),
-        Tactics { most_listed: 4.0, may_search: true },
-        Tactics { most_listed: 4.0, may_search: false },
-    ]
+fn all_tactics() -> [Tactics; 5] {
+    let searching = Tactics { most_listed: 4.0, ..Tactics::default() };
+    let searching_slowly = Tactics { quickly_searched: 2, provable_gap: f64::INFINITY, ..searching };
+    let back_to_rides = Tactics { provable_gap: 0.0, ..searching_slowly };
+    let never_searching = Tactics { most_searched: 0, ..searching };
+    [Tactics::default(), searching, searching_slowly, back_to_rides, never_searching]
 }
 
 fn small(models: Models) -> impl Strategy<Value = Instance> {

@@ -11,22 +11,25 @@ use crate::support::meter::Meter;
 use crate::support::simd::vectorised;
 
 /// At full length, a step moves a planner's level by this many stops for each train too few or too many.
-const PLANNING_STEP: f32 = 0.15;
+const PLANNING_STEP: f32 = 0.45;
 /// The same for a water level, whose slopes are gentler.
 const RANDOM_STEP: f32 = 0.3;
 /// And a toll by this many times what a stop is worth, for each ride too many.
 const RANK_TOLL_STEP: f32 = 0.5;
 const PAIR_TOLL_STEP: f32 = 0.5;
+/// A light pair's chain can profit from the tolls of heavy ones, so its own tolls must be able to match them. A
+/// destination's scale gets this share of the line's mean, and a pair's this share of its destination's.
+const MEAN_IN_RANK_SCALE: f32 = 1.0;
+const RANK_IN_PAIR_SCALE: f32 = 2.0;
 /// To one who turns up at random, one train's stop is worth about this share of what it is to a planner.
 const RANDOM_WORTH: f32 = 0.4;
 /// The root starts at full length, and takes this many steps for each station.
 const ROOT_STEPS_PER_STATION: usize = 60;
 /// A child starts near its best levels and tolls, so it takes fewer and shorter steps.
-const STEPS: usize = 150;
-const FIRST_LENGTH: f32 = 0.3;
+const STEPS: usize = 60;
+const FIRST_LENGTH: f32 = 0.2;
 /// Steps shrink to this share of full length. What is left of their zigzag is lost from the bound.
-const LAST_LENGTH: f32 = 0.02;
-const ROOT_LAST_LENGTH: f32 = 0.01;
+const LAST_LENGTH: f32 = 0.01;
 /// The chunks of rewards in one unit of work, and how many the rest of a train's step is worth for each station.
 const CHUNKS_IN_A_UNIT: usize = 16;
 const CHUNKS_PER_STATION: usize = 40;
@@ -59,9 +62,9 @@ impl RideBound {
         meter: &mut Meter,
     ) -> bool {
         let mut tuning = Tuning::new(node, relaxation);
-        let (planned, mut length, last_length) = match node.depth {
-            0 => (ROOT_STEPS_PER_STATION * relaxation.stations, 1.0, ROOT_LAST_LENGTH),
-            _ => (STEPS, FIRST_LENGTH, LAST_LENGTH),
+        let (planned, mut length) = match node.depth {
+            0 => (ROOT_STEPS_PER_STATION * relaxation.stations, 1.0),
+            _ => (STEPS, FIRST_LENGTH),
         };
         leanings.resize(node.groups.len(), Leaning::default());
         let (cutoff, mut steps, mut decay) = (relaxation.cutoff(), planned, 1.0);
@@ -83,7 +86,7 @@ impl RideBound {
                 if node.depth == 0 {
                     steps = planned.min((meter.left() / work) as usize).max(1);
                 }
-                decay = libm::powf(last_length / length, 1.0 / steps as f32);
+                decay = libm::powf(LAST_LENGTH / length, 1.0 / steps as f32);
             }
             length *= decay;
         }
@@ -145,7 +148,13 @@ fn scales(square: Square, grids: &ByKind<Grid>, loss: f32) -> Scales {
         }
     }
     let rows = by_pair.as_flattened().chunks(square.width * WIDTH).enumerate();
-    let by_destination = rows.map(|(origins, row)| row.iter().sum::<f32>() / origins.max(1) as f32).collect();
+    let mut by_destination: Vec<f32> =
+        rows.map(|(origins, row)| row.iter().sum::<f32>() / origins.max(1) as f32).collect();
+    let mean = by_destination.iter().sum::<f32>() / square.stations as f32;
+    for (scale, row) in by_destination.iter_mut().zip(by_pair.as_flattened_mut().chunks_mut(square.width * WIDTH)) {
+        *scale += MEAN_IN_RANK_SCALE * mean;
+        row.iter_mut().for_each(|own| *own += RANK_IN_PAIR_SCALE * *scale);
+    }
     Scales { by_pair, by_destination }
 }
 

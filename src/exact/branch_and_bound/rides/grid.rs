@@ -70,6 +70,7 @@ impl Grid {
             values: spread(&by_slot.values),
             lowest: spread(&by_slot.lowest),
             highest: spread(&by_slot.highest),
+            breaks: Vec::new(),
         };
         Self { levels, direction: square.zeros() }
     }

@@ -7,7 +7,7 @@ use crate::exact::branch_and_bound::lanes::{Chunk, WIDTH, dot, each, one_chunk_a
 use crate::exact::branch_and_bound::node::Node;
 use crate::exact::branch_and_bound::relaxation::{Levels, Relaxation};
 use crate::exact::branch_and_bound::travellers::{ByKind, Planning, Random, Travellers};
-use crate::problem::MAX_TRAINS;
+use crate::problem::Stops;
 use crate::support::simd::{higher, lower, vectorised};
 
 /// The most steps in one ascent. After that, better cores help more than further steps.
@@ -49,15 +49,24 @@ struct Walk {
 #[derive(Default)]
 struct Core {
     table: Table,
-    /// The ride costs of the sets that have been chosen, one after another, and where each set's begin.
-    rides: Vec<Chunk>,
+    /// Where each set's ride costs begin in [`Chosen::rides`], once it has been chosen.
     starts: Vec<Option<u32>>,
-    rides_used: usize,
+}
+
+/// The sets of highest gain.
+#[derive(Default)]
+struct Chosen {
+    /// The ride costs of all that this ascent has chosen, one after another, up to `used`.
+    rides: Vec<Chunk>,
+    used: usize,
+    /// For each group that can gain: where the rides of its present choice begin, and its number of trains.
+    present: Vec<(usize, f32)>,
 }
 
 pub(super) struct Ascent {
     walks: ByKind<Walk>,
     cores: Vec<Core>,
+    chosen: Chosen,
 }
 
 /// Where an ascent is going, and how boldly.
@@ -73,7 +82,7 @@ pub(super) struct Aim {
 impl Ascent {
     pub fn new() -> Self {
         let walk = || Walk { values: vec![], direction: vec![], scales: vec![], coarse: Box::new([0; MOST_SLOTS]) };
-        Self { walks: [walk(), walk()], cores: Vec::new() }
+        Self { walks: [walk(), walk()], cores: Vec::new(), chosen: Chosen::default() }
     }
 
     /// Moves the levels, and notes how much each set of the cores was used. Returns the bound reached on the cores,
@@ -107,7 +116,6 @@ vectorised! {
             core.table.fill(sets, offer, scales, relaxation.cheapest.as_flattened(), clocks);
             core.starts.clear();
             core.starts.resize(group.core.len(), None);
-            core.rides_used = 0;
             group.usage.clear();
             group.usage.resize(group.core.len(), 0.0);
         }
@@ -133,31 +141,33 @@ fn highest_gain(relaxation: &Relaxation, target: f32) -> f32 {
 vectorised! {
     /// Returns the best bound and the number of steps.
     fn climb(ascent: &mut Ascent, node: &Node, relaxation: &mut Relaxation, groups: &mut [Candidates], aim: Aim) -> (f32, usize) {
-        let Ascent { walks: [planning, random], cores } = ascent;
+        let Ascent { walks: [planning, random], cores, chosen } = ascent;
+        chosen.used = 0;
         let per_cycle = 1.0 / relaxation.costing.cycle as f32;
         let longest = LONGEST_STEP * relaxation.costing.least_loss as f32;
         let reach = if aim.is_far { 1.0 } else { REACH };
-        // A train that has no terms and no passengers who wait, such as the all-stop train, gains nothing.
-        let gains = |g: &usize| !random.values.is_empty() || !relaxation.offers[*g].terms[Planning::KIND].is_empty();
-        let (mut gaining, mut count) = ([0; MAX_TRAINS], 0);
-        for g in (0..groups.len()).filter(gains) {
-            gaining[count] = g;
-            count += 1;
-        }
         let (mut best, mut step, mut length) = (f32::MIN, aim.step, 0.0);
         for steps in 1..=STEPS {
             planning.advance(length, &relaxation.levels[Planning::KIND], &relaxation.cheapest);
             random.advance(length * RANDOM_STRIDE, &relaxation.levels[Random::KIND], &relaxation.cheapest);
-            let mut chosen = [(0, 0.0); MAX_TRAINS];
-            for (&g, chosen) in gaining[..count].iter().zip(&mut chosen) {
-                let set = cores[g].choose([&planning.coarse, &random.coarse]);
+            chosen.present.clear();
+            for (g, (group, core)) in groups.iter_mut().zip(&mut *cores).enumerate() {
+                // A train that has no terms and no passengers who wait, such as the all-stop train, gains nothing.
+                if random.values.is_empty() && relaxation.offers[g].terms[Planning::KIND].is_empty() {
+                    continue;
+                }
+                let set = core.choose([&planning.coarse, &random.coarse]);
                 // Later steps are nearer the best levels, so they say more about the best mix of sets.
-                groups[g].usage[set] += steps as f32;
-                *chosen = (cores[g].rides_of(set, &groups[g], g, relaxation), node.groups[g].trains as f32);
+                group.usage[set] += steps as i32 as f32;
+                let start = match core.starts[set] {
+                    Some(start) => start,
+                    None => *core.starts[set].insert(chosen.add_rides(group.core[set], g, relaxation)),
+                };
+                chosen.present.push((start as usize, node.groups[g].trains as i32 as f32));
             }
-            let rides = gaining[..count].iter().zip(&chosen).map(|(&g, &(start, trains))| (&cores[g].rides[start..], trains));
-            let (planners, planning_norm) = planning.turn::<Planning>(&relaxation.levels[Planning::KIND], rides.clone(), 0.0);
-            let (others, random_norm) = random.turn::<Random>(&relaxation.levels[Random::KIND], rides, per_cycle);
+            let [by_plan, at_random] = &relaxation.levels;
+            let (planners, planning_norm) = planning.turn::<Planning>(by_plan, chosen, per_cycle);
+            let (others, random_norm) = random.turn::<Random>(at_random, chosen, per_cycle);
             let (bound, norm) = (planners + others, planning_norm + RANDOM_STRIDE * random_norm);
             if bound > best {
                 best = bound;
@@ -179,19 +189,17 @@ impl Core {
     fn choose(&self, levels: ByKind<&CoarseLevels>) -> usize {
         if self.starts.len() > 1 { self.table.best(levels) } else { 0 }
     }
+}
 
-    /// Where the ride costs of a set of the core begin. They are worked out when it is first chosen.
+impl Chosen {
+    /// Works out the ride costs of one of group `g`'s sets, and returns where they begin.
     #[inline(always)]
-    fn rides_of(&mut self, set: usize, group: &Candidates, g: usize, relaxation: &Relaxation) -> usize {
-        if let Some(start) = self.starts[set] {
-            return start as usize;
-        }
-        let (start, stops) = (self.rides_used, group.core[set]);
-        self.rides_used += relaxation.slots.chunks();
-        self.rides.resize(self.rides.len().max(self.rides_used), [0.0; WIDTH]);
-        relaxation.slots.ride_costs(stops, stops, relaxation.offers[g].losses[stops.len()], &mut self.rides[start..]);
-        self.starts[set] = Some(start as u32);
-        start
+    fn add_rides(&mut self, stops: Stops, g: usize, relaxation: &Relaxation) -> u32 {
+        let start = self.used;
+        self.used += relaxation.slots.chunks();
+        self.rides.resize(self.rides.len().max(self.used), [0.0; WIDTH]);
+        relaxation.slots.ride_costs(stops, relaxation.offers[g].losses[stops.len()], &mut self.rides[start..]);
+        start as u32
     }
 }
 
@@ -227,27 +235,19 @@ impl Walk {
     /// Turns towards raising the levels of the slots that the chosen sets leave uncovered, and lowering those that
     /// they cover twice. Returns these travellers' part of the bound, and of the direction's squared length.
     #[inline(always)]
-    fn turn<'a, T: Travellers>(
-        &mut self,
-        levels: &Levels,
-        chosen: impl Iterator<Item = (&'a [Chunk], f32)> + Clone,
-        per_cycle: f32,
-    ) -> (f32, f32) {
-        let n = self.values.len();
-        if n == 0 {
+    fn turn<T: Travellers>(&mut self, levels: &Levels, chosen: &Chosen, per_cycle: f32) -> (f32, f32) {
+        if self.values.is_empty() {
             return (0.0, 0.0);
         }
-        let mut rides_by_group: [(&[Chunk], f32); MAX_TRAINS] = [(&[], 0.0); MAX_TRAINS];
-        let mut count = 0;
-        for (place, (rides, trains)) in rides_by_group.iter_mut().zip(chosen) {
-            *place = (&rides[..n], trains);
-            count += 1;
-        }
         let (mut bound, mut squares) = ([0.0; WIDTH], [0.0; WIDTH]);
-        for (chunk, (values, direction)) in self.values.iter().zip(&mut self.direction).enumerate() {
+        for (chunk, (&values, direction)) in self.values.iter().zip(&mut self.direction).enumerate() {
             let (mut uncovered, mut gained) = ([1.0; WIDTH], [0.0; WIDTH]);
-            for &(rides, trains) in &rides_by_group[..count] {
-                let rides = rides[chunk];
+            if T::KIND == Random::KIND {
+                let (surcharge, slope) = levels.breaks[chunk].surcharge(values);
+                (uncovered, gained) = (each(|i| 1.0 + slope[i] * per_cycle), each(|i| -surcharge[i]));
+            }
+            for &(start, trains) in &chosen.present {
+                let rides = chosen.rides[start + chunk];
                 let saved = each(|i| higher(values[i] - rides[i], 0.0));
                 uncovered = each(|i| uncovered[i] - trains * T::drawn(saved[i], per_cycle));
                 gained = each(|i| gained[i] + trains * T::gain(saved[i]));

@@ -1,22 +1,28 @@
 //! One group's stop sets while a node is bounded: listing, pricing and dropping them, and choosing the core.
 
+use std::collections::HashSet;
+
 use super::pricing::{self, BLOCK, Pricer};
 use crate::cost::Response;
 use crate::exact::branch_and_bound::branching::Leaning;
 use crate::exact::branch_and_bound::node::Group;
-use crate::exact::branch_and_bound::relaxation::{MARGIN, Relaxation};
-use crate::exact::branch_and_bound::travellers::{Planning, Travellers};
+use crate::exact::branch_and_bound::relaxation::{Levels, MARGIN, Offer, Relaxation};
+use crate::exact::branch_and_bound::travellers::{ByKind, Planning, Travellers};
 use crate::problem::Stops;
 use crate::support::meter::Meter;
 use crate::support::simd::vectorised;
 
 /// A searched group is listed once no more than this many of its sets can still help.
 const MOST_FOUND: usize = 1 << 16;
-/// The best sets of a searched group's core have their neighbours tried: so many of them.
-const EXPLORED: usize = 16;
+/// A searched group is sampled by climbing from this many sets of its core.
+const CLIMBS: usize = 64;
+/// A climb may switch a station together with any of this many open stations after it.
+const NEAR: usize = 4;
+/// A search is told of this many of the sample's best sets. Scoring more takes longer than they save.
+const HINTS: usize = 16;
 /// The new sets in a core, for each train. A searched group gets more, since it is priced less often.
 const NEW_LISTED: usize = 8;
-const NEW_SEARCHED: usize = 64;
+const NEW_SEARCHED: usize = 32;
 /// Setting up a block of sets takes as long as pricing it on this many terms.
 const BLOCK_WORK: usize = 50;
 /// The terms on which a block is priced in one unit of work.
@@ -68,6 +74,17 @@ impl Candidates {
         }
     }
 
+    pub fn len(&self) -> usize {
+        self.sets.len()
+    }
+
+    /// The sets, from the highest gain down.
+    pub fn sets_by_gain(&mut self, sets: &mut Vec<Stops>) {
+        rank(&self.gains, usize::MAX, &mut self.ranking);
+        sets.clear();
+        sets.extend(self.ranking.iter().map(|&key| self.sets[key as u32 as usize]));
+    }
+
     pub fn leaning(&self) -> Leaning {
         let (mut leaning, total) = (Leaning::default(), self.usage.iter().sum::<f32>());
         for (&stops, &usage) in self.core.iter().zip(&self.usage).filter(|(_, usage)| **usage > 0.0) {
@@ -76,31 +93,41 @@ impl Candidates {
         leaning
     }
 
-    /// Makes the sample the core and the neighbours of its best sets.
-    pub fn explore(&mut self, group: &Group) {
+    /// Prices all the sets of a listed group, and a sample of any other's.
+    pub fn price(&mut self, group: &Group, prices: &mut Prices) {
+        if !self.is_listed {
+            return self.explore(group, prices);
+        }
+        prices.work_out(&self.sets, &mut self.gains);
+        self.ceiling = f64::from(highest(&self.gains)) * pricing::lift(prices.offer);
+    }
+
+    /// Makes the sample the core and what is met in climbing from its best sets. The ceiling is then only a guess.
+    fn explore(&mut self, group: &Group, prices: &mut Prices) {
         self.sets.clone_from(&self.core);
-        for &stops in self.core.iter().take(EXPLORED) {
-            for station in group.open().iter() {
-                self.sets.push(stops.toggled(station));
-                if group.open().contains(station + 1) {
-                    self.sets.push(stops.toggled(station).toggled(station + 1));
+        prices.work_out(&self.sets, &mut self.gains);
+        let (mut neighbours, mut gains) = (Vec::new(), Vec::new());
+        let mut seen: HashSet<Stops> = self.core.iter().copied().collect();
+        for start in (0..self.core.len()).step_by(self.core.len().div_ceil(CLIMBS)) {
+            let (mut stops, mut gain) = (self.sets[start], self.gains[start]);
+            loop {
+                list_neighbours(stops, group.open(), &mut neighbours);
+                prices.work_out(&neighbours, &mut gains);
+                let best = highest(&gains);
+                let Some(position) = gains.iter().position(|&other| other == best) else { break };
+                let is_better = best > gain;
+                (stops, gain) = (neighbours[position], best);
+                if !seen.insert(stops) {
+                    break;
+                }
+                self.sets.push(stops);
+                self.gains.push(gain);
+                if !is_better {
+                    break;
                 }
             }
         }
-        self.sets.sort_unstable();
-        self.sets.dedup();
-    }
-
-    /// Works out the gains of the sets at hand, which for a listed group gives the ceiling.
-    pub fn price(&mut self, g: usize, relaxation: &Relaxation, pricer: &mut Pricer, meter: &mut Meter) {
-        let offer = &relaxation.offers[g];
-        let terms = pricing::price(pricer, &self.sets, offer, &relaxation.levels, &mut self.gains);
-        meter.spend(((terms + self.sets.len().div_ceil(BLOCK) * BLOCK_WORK) / TERMS_IN_A_UNIT) as u64);
-        if self.is_listed {
-            // Gains are not negative, so their bits have the same order, and comparing those vectorises.
-            let highest = self.gains.iter().fold(0, |highest, gain| highest.max(gain.to_bits()));
-            self.ceiling = f64::from(f32::from_bits(highest)) * pricing::lift(offer);
-        }
+        self.ceiling = highest(&self.gains).into();
     }
 
     /// Finds the ceiling of a group that is not listed, under stop counts; `None` if the meter runs out first.
@@ -111,7 +138,10 @@ impl Candidates {
             weights[slot.pair] = planning.weights.as_flattened()[position].into();
             levels[slot.pair] = planning.values.as_flattened()[position].into();
         }
-        let response = Response::new(m, group.must, group.may, &weights, &levels, meter)?;
+        rank(&self.gains, HINTS, &mut self.ranking);
+        let hints: Vec<Stops> = self.ranking.iter().map(|&key| self.sets[key as u32 as usize]).collect();
+        let mut response = Response::unsolved(m, group.must, group.may, &weights, &levels);
+        response.solve(&hints, meter)?;
         let (gain, best) = response.best();
         self.ceiling = gain * (1.0 + MARGIN);
         self.sets.push(best);
@@ -155,8 +185,39 @@ impl Candidates {
                 self.core.push(stops);
             }
         }
-        // The best new sets go first: they are the ones whose neighbours are tried.
+        // The best new sets go first, and so win ties.
         self.core.rotate_left(used);
+    }
+}
+
+/// What one group's sets are priced with.
+pub(super) struct Prices<'a> {
+    pub offer: &'a Offer,
+    pub levels: &'a ByKind<Levels>,
+    pub pricer: &'a mut Pricer,
+    pub meter: &'a mut Meter,
+}
+
+impl Prices<'_> {
+    fn work_out(&mut self, sets: &[Stops], gains: &mut Vec<f32>) {
+        let terms = self.offer.terms.each_ref().map(Vec::as_slice);
+        let terms = pricing::price(self.pricer, sets, terms, self.offer, self.levels, gains);
+        self.meter.spend(((terms + sets.len().div_ceil(BLOCK) * BLOCK_WORK) / TERMS_IN_A_UNIT) as u64);
+    }
+}
+
+/// Gains are not negative, so their bits have the same order, and comparing those vectorises.
+fn highest(gains: &[f32]) -> f32 {
+    f32::from_bits(gains.iter().fold(0, |highest, gain| highest.max(gain.to_bits())))
+}
+
+/// The sets that differ from `stops` at one open station, or at two that are near each other.
+fn list_neighbours(stops: Stops, open: Stops, neighbours: &mut Vec<Stops>) {
+    neighbours.clear();
+    for station in open.iter() {
+        let switched = stops.toggled(station);
+        neighbours.push(switched);
+        neighbours.extend((open - Stops::before(station + 1)).iter().take(NEAR).map(|other| switched.toggled(other)));
     }
 }
 

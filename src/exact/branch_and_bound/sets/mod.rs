@@ -4,11 +4,12 @@
 //! priced, which gives a true bound, drops the sets that cannot help, and renews the cores.
 //!
 //! Read `bound.rs`, then `candidates.rs` for one group's part in a round. `ascent.rs` tunes the levels with the help
-//! of `table.rs`, and `pricing.rs` works out true gains.
+//! of `table.rs`, and `pricing.rs` works out true gains. `endgame/` finishes a node that has few sets left.
 
 mod ascent;
 mod bound;
 mod candidates;
+mod endgame;
 mod pricing;
 mod table;
 

@@ -102,10 +102,11 @@ impl Pricer {
 }
 
 vectorised! {
-    /// Each set's gain on the group's terms. Returns the number of terms times blocks that it went through.
+    /// Each set's gain on these of its group's terms. Returns the number of terms times blocks that it went through.
     pub(super) fn price(
         pricer: &mut Pricer,
         sets: &[Stops],
+        terms: ByKind<&[Term]>,
         offer: &Offer,
         levels: &ByKind<Levels>,
         gains: &mut Vec<f32>,
@@ -117,8 +118,8 @@ vectorised! {
             let mut is_served = [false; MAX_STATIONS];
             stations.iter().for_each(|station| is_served[station] = true);
             let [planning, random] = &mut pricer.live;
-            let planning = live_terms(&offer.terms[Planning::KIND], &levels[Planning::KIND], &is_served, planning);
-            let random = live_terms(&offer.terms[Random::KIND], &levels[Random::KIND], &is_served, random);
+            let planning = live_terms(terms[Planning::KIND], &levels[Planning::KIND], &is_served, planning);
+            let random = live_terms(terms[Random::KIND], &levels[Random::KIND], &is_served, random);
             for block in run.chunks(BLOCK) {
                 pricer.clocks.set(block, stations, &offer.losses);
                 let sums = add_gains::<Planning>([0.0; BLOCK], planning, &pricer.clocks);

@@ -23,18 +23,19 @@ pub(super) fn coarse(value: f32) -> u16 {
     (lower(higher(value, 0.0), f32::from(u16::MAX)) + 8_388_608.0).to_bits() as u16
 }
 
+/// A 16-bit number for each set of a block.
 #[derive(Clone, Copy)]
 #[repr(align(64))]
-struct Costs([u16; BLOCK]);
+pub(super) struct Block(pub [u16; BLOCK]);
 
-const NO_GAIN: Costs = Costs([u16::MAX; BLOCK]);
+const NO_GAIN: Block = Block([u16::MAX; BLOCK]);
 
 /// One kind of traveller's part of a table.
 #[derive(Default)]
 struct Part {
     slots: Vec<[u16; TOGETHER]>,
     /// By block of sets, then term: what each set's ride costs above the slot's cheapest.
-    costs: Vec<[Costs; TOGETHER]>,
+    costs: Vec<[Block; TOGETHER]>,
 }
 
 #[derive(Default)]

@@ -1,0 +1,104 @@
+//! What travellers who turn up at random pay because trains come in whole numbers.
+//!
+//! The bound is exact for them at the water level, where the trains' headways add up to the cycle. The tuning can
+//! reach any level by mixing stop sets, as if a pair were served by a train and a half. A real pattern cannot: its
+//! water level is at least some `upper` with k trains, and at most some `lower` with k + 1. A level between the two
+//! is therefore wrong for every pattern of the node, and the pair costs at least
+//!
+//! ```text
+//! min(k × (upper − level)², (k + 1) × (level − lower)²) / (2 × cycle)
+//! ```
+//!
+//! more than the bound says. This *surcharge* does not depend on the stop sets, so it costs the pricing nothing.
+
+use super::lanes::{Chunk, WIDTH, each};
+use super::slots::UNSERVED;
+use crate::support::simd::{higher, lower};
+
+/// The breaks that are looked at for each slot. Past the third extra train they are too narrow to matter.
+const BREAKS: usize = 3;
+/// Each break is narrowed, and each surcharge lowered, by this share, which is more than their rounding.
+const MARGIN: f32 = 1e-5;
+
+/// For a chunk of slots, the levels that are too low for `trains` trains and too high for one more.
+#[derive(Clone, Copy, Default)]
+struct Break {
+    trains: Chunk,
+    lower: Chunk,
+    upper: Chunk,
+}
+
+/// The breaks in the water levels of a chunk of slots.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Breaks([Break; BREAKS]);
+
+/// What one group's trains can do for a chunk of slots. A ride that they do not offer is [`UNSERVED`] or more.
+#[derive(Clone, Copy)]
+pub(super) struct Service<'a> {
+    pub trains: f32,
+    pub cheapest: &'a Chunk,
+    /// The dearest ride that they can get away with, and the dearest if they do serve the slot.
+    pub dearest: &'a Chunk,
+    pub slowest: &'a Chunk,
+}
+
+impl Breaks {
+    #[inline(always)]
+    pub fn new<'a>(cycle: f32, services: impl Iterator<Item = Service<'a>> + Clone) -> Self {
+        // The trains that are sure to serve a slot are added up. Of the others, the fastest and the slowest are kept.
+        let (mut sure, mut sure_rides) = ([0.0; WIDTH], [cycle; WIDTH]);
+        let (mut fastest_extra, mut slowest_extra) = ([[UNSERVED; WIDTH]; BREAKS], [[0.0; WIDTH]; BREAKS]);
+        for Service { trains, cheapest, dearest, slowest } in services.clone() {
+            let is_sure = |i: usize| dearest[i] < UNSERVED;
+            sure = each(|i| sure[i] + if is_sure(i) { trains } else { 0.0 });
+            sure_rides = each(|i| sure_rides[i] + if is_sure(i) { trains * dearest[i] } else { 0.0 });
+            let is_extra = |i: usize| !is_sure(i) & (cheapest[i] < UNSERVED);
+            for _ in 0..BREAKS.min(trains as usize) {
+                let mut fast = each(|i| if is_extra(i) { cheapest[i] } else { UNSERVED });
+                let mut slow = each(|i| if is_extra(i) { slowest[i] } else { 0.0 });
+                for (fastest, slowest) in fastest_extra.iter_mut().zip(&mut slowest_extra) {
+                    (*fastest, fast) = in_order(*fastest, fast);
+                    (slow, *slowest) = in_order(*slowest, slow);
+                }
+            }
+        }
+        let (mut breaks, mut slow_rides) = (Self::default(), sure_rides);
+        for (extra, own) in breaks.0.iter_mut().enumerate() {
+            let trains = each(|i| sure[i] + extra as f32);
+            slow_rides = each(|i| slow_rides[i] + slowest_extra[extra][i]);
+            let from = each(|i| slow_rides[i] / (trains[i] + 1.0) * (1.0 + MARGIN));
+            // Rides are cut to the break's lower end, so that every train has a headway all through the break.
+            let mut rides = [cycle; WIDTH];
+            for fastest in &fastest_extra[..extra] {
+                rides = each(|i| rides[i] + lower(fastest[i], from[i]));
+            }
+            for Service { trains, cheapest, dearest, .. } in services.clone() {
+                let counted = each(|i| if dearest[i] < UNSERVED { trains } else { 0.0 });
+                rides = each(|i| rides[i] + counted[i] * lower(cheapest[i], from[i]));
+            }
+            let upper = each(|i| rides[i] / higher(trains[i], 1.0) * (1.0 - MARGIN));
+            *own = Break { trains, lower: from, upper };
+        }
+        breaks
+    }
+
+    /// The surcharge at these levels, times twice the cycle; and its slope, times the cycle.
+    #[inline(always)]
+    pub fn surcharge(&self, levels: Chunk) -> (Chunk, Chunk) {
+        let (mut surcharge, mut slope) = ([0.0; WIDTH], [0.0; WIDTH]);
+        for Break { trains, lower: from, upper } in &self.0 {
+            let below = each(|i| higher(upper[i] - levels[i], 0.0));
+            let above = each(|i| higher(levels[i] - from[i], 0.0));
+            let (shortfall, excess) = (each(|i| trains[i] * below[i]), each(|i| (trains[i] + 1.0) * above[i]));
+            let (too_few, too_many) = (each(|i| shortfall[i] * below[i]), each(|i| excess[i] * above[i]));
+            surcharge = each(|i| higher(surcharge[i], lower(too_few[i], too_many[i])));
+            slope = each(|i| slope[i] + if too_few[i] < too_many[i] { -shortfall[i] } else { excess[i] });
+        }
+        (each(|i| surcharge[i] * (1.0 - MARGIN)), slope)
+    }
+}
+
+#[inline(always)]
+fn in_order(a: Chunk, b: Chunk) -> (Chunk, Chunk) {
+    (each(|i| lower(a[i], b[i])), each(|i| higher(a[i], b[i])))
+}

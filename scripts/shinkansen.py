@@ -122,7 +122,8 @@ def instance(line: Line) -> str:
     def listed(items: list[object]) -> str:
         return "[\n" + "".join(f"  {json.dumps(item)},\n" for item in items) + "]"
 
-    return f"""# Written by scripts/shinkansen.py. The demand (trips a day), `today` and the running times are a model's estimates.
+    return f"""\
+# Written by scripts/shinkansen.py. The demand (trips a day), `today` and the running times are a model's estimates.
 format = 1
 name = {json.dumps(line.name)}
 stations = {json.dumps(names)}

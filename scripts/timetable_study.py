@@ -25,8 +25,9 @@ def proposals(line: str, folder: str) -> list[dict[str, str]]:
         return list(csv.DictReader(table))
 
 
-def timetable(line: str, folder: str, gamma: str, *flags: str) -> Any:
-    return json.loads(stopbench("timetable", line, folder, "--gamma", gamma, "--json", *flags))
+def timetable(line: str, folder: str, gamma: str, *flags: str) -> dict[str, Any]:
+    facts: dict[str, Any] = json.loads(stopbench("timetable", line, folder, "--gamma", gamma, "--json", *flags))
+    return facts
 
 
 def stops(pattern: list[str]) -> str:
@@ -39,7 +40,9 @@ def row(*cells: str) -> str:
 
 def main() -> None:
     gains = [
-        row("line", "γ", "the model claims", "its pattern, timed", "stops and times together", "the model's Z is low by"),
+        row(
+            "line", "γ", "the model claims", "its pattern, timed", "stops and times together", "the model's Z is low by"
+        ),
         "|---|--:|--:|--:|--:|--:|",
     ]
     changes = [

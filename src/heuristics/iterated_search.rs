@@ -4,19 +4,17 @@
 //! round splices two members, or shakes one, and repairs the result at a low temperature. The pool
 //! shrinks as the budget runs out, so the last rounds go to the best patterns.
 //!
-//! The numbers below were tuned together on generated lines of 35 stations, other than the benchmark's.
+//! This file has the search for short lines, and `parts/long_line.rs` has that for long ones. The numbers below were
+//! tuned together on generated lines other than the benchmark's.
 
+use super::parts::local_walk::LocalWalk;
+use super::parts::long_line::{self, LONG_LINE};
 use super::parts::pool::Pool;
+use super::parts::step::step_all;
 use super::parts::walk::Walk;
 use crate::problem::{Instance, Pattern, Stops};
 use crate::search::{Heuristic, Search};
 
-/// The share of the budget that fills the pool. More gives more families to splice, and less time to splice them.
-const FILLING: f64 = 0.14;
-/// At first, patterns that differ in this share of their decisions count as one family. It falls to 0 by the end.
-const NEAR: f64 = 0.12;
-/// Beyond this size, comparing a newcomer with every member takes longer than its repair.
-const LARGEST_POOL: usize = 500;
 /// The temperatures, in the unit of [`Walk::scale`], at which a run from a random start begins, at which a repair
 /// begins, and at which both end. A warmer repair forgets the splice that it should be mending.
 const HOT: f64 = 0.3;
@@ -48,31 +46,34 @@ impl Heuristic for IteratedSearch {
     }
 
     fn run(&self, search: &mut Search) -> Pattern {
-        let walk = Walk::new(search);
-        let scale = walk.scale(search);
-        let decisions = search.instance().decisions() as u64;
-        let mut pool = Pool::default();
-        let (mut starts, mut was_new) = (0, true);
-        while !search.exhausted() {
-            if pool.len() < 2 || (search.progress() < FILLING && pool.len() < LARGEST_POOL) {
-                let start = search.random_pattern();
-                search.set(&start);
-                let steps = (FIRST_STEPS * decisions).min(search.meter().left());
-                walk.cool(search, HOT * scale, COLD / HOT, steps);
-                starts += 1;
-            } else {
-                let child = breed(search, &pool);
-                search.set(&child);
-                let warm = if was_new { WARM } else { STUCK };
-                walk.cool(search, warm * scale, COLD / warm, REPAIR_STEPS * decisions);
-            }
-            let left = 1.0 - search.progress();
-            was_new = pool.offer(search.z(), search.pattern(), (NEAR * decisions as f64 * left) as usize);
-            let share_kept = (left / (1.0 - FILLING)).min(1.0);
-            pool.keep_best(((starts.min(LARGEST_POOL) as f64 * share_kept) as usize).max(2));
+        let instance = search.instance();
+        match (instance.stations() >= LONG_LINE).then(|| LocalWalk::new(instance)).flatten() {
+            Some(walk) => long_line::search(search, walk),
+            None => short_line(search),
         }
-        search.best()
     }
+}
+
+fn short_line(search: &mut Search) -> Pattern {
+    let walk = Walk::new(search);
+    let scale = walk.scale(search);
+    let decisions = search.instance().decisions() as u64;
+    let (mut pool, mut was_new) = (Pool::default(), true);
+    while !search.exhausted() {
+        if pool.wants_a_start(search) {
+            let start = search.random_pattern();
+            search.set(&start);
+            let steps = (FIRST_STEPS * decisions).min(search.meter().left());
+            walk.cool(search, HOT * scale, COLD / HOT, steps);
+        } else {
+            let child = breed(search, &pool);
+            search.set(&child);
+            let warm = if was_new { WARM } else { STUCK };
+            walk.cool(search, warm * scale, COLD / warm, REPAIR_STEPS * decisions);
+        }
+        was_new = pool.take_current(search);
+    }
+    search.best()
 }
 
 /// A new pattern from one or two members of the pool.
@@ -80,7 +81,8 @@ fn breed(search: &mut Search, pool: &Pool) -> Pattern {
     let (a, b) = (pool.pick(search.rng()), pool.pick(search.rng()));
     let round = search.rng().below(ROUNDS);
     let child = if round < STEPPING_ROUNDS {
-        step_all(search, a)
+        step_all(search, a, usize::MAX);
+        search.pattern()
     } else if round < STEPPING_ROUNDS + SHAKING_ROUNDS || a == b {
         shake(search, a)
     } else {
@@ -144,24 +146,4 @@ fn shake(search: &mut Search, pattern: &Pattern) -> Pattern {
         Some(chosen) if chosen == train => random.trains()[train],
         Some(_) => pattern.trains()[train],
     })
-}
-
-/// `pattern`, with the best stop added to every train, or dropped from every train. Where equal stop rates
-/// pay, no move of one train gets there.
-fn step_all(search: &mut Search, pattern: &Pattern) -> Pattern {
-    let adding = search.rng().below(2) == 0;
-    search.set(pattern);
-    for &train in search.instance().free_trains() {
-        if search.exhausted() {
-            break;
-        }
-        let (stops, choices) = (search.stops(train), search.choices(train));
-        let options = if adding { choices - stops } else { choices & stops }.iter().map(|station| stops.toggled(station));
-        let scored = options.map(|stops| (search.try_move(&[(train, stops)]), stops));
-        if let Some((_, best)) = scored.filter(|(z, _)| z.is_finite()).min_by(|a, b| a.0.total_cmp(&b.0)) {
-            search.try_move(&[(train, best)]);
-            search.accept();
-        }
-    }
-    search.pattern()
 }

@@ -7,6 +7,7 @@ use super::study::{Proposal, Study, Timed};
 use super::{loss_limit, sharing, unconstrained};
 use crate::cost::{Fairness, improves};
 use crate::exact;
+use crate::heuristics::parts::long_line::LONG_LINE;
 use crate::problem::{Instance, Pattern, Rule, Scenario};
 use crate::search::Budget;
 use crate::solver::{Solution, Solver};
@@ -18,6 +19,10 @@ use crate::timetable::time_stops;
 /// The effort of timing one pattern, against that of `timetable`. A study times ten patterns, and this keeps them
 /// to a few seconds in all. Without changes of train there are no connections to find, so less is needed.
 const TIMETABLE_EFFORT: f64 = 0.25;
+
+/// The work of `best` for each of several gammas on a long line, against that of `solve`. It can be less, because
+/// the gammas then share what they found.
+const LONG_LINE_EFFORT: f64 = 0.42;
 
 /// Studies a line: a proposal for each gamma, its gain, and who gains and loses.
 ///
@@ -121,6 +126,8 @@ impl Planner {
     fn solve(&self, instances: &[&Instance], today: &Pattern, control: &Control) -> Result<Vec<Solution>> {
         let stage = control.stage("planning", instances.len());
         let solver = if instances.len() > 1 { self.solver.clone().unpaired() } else { self.solver.clone() };
+        let is_cut = solver.is_best() && instances.len() > 1 && instances[0].stations() >= LONG_LINE;
+        let solver = if is_cut { solver.effort(LONG_LINE_EFFORT * self.solver.relative_effort())? } else { solver };
         let solve = |instance: &&Instance| solver.solve_with(instance, &control.unwatched()).inspect(|_| stage.step());
         let mut solutions: Vec<Solution> = instances.par_iter().with_max_len(1).map(solve).collect::<Result<_>>()?;
         if solver.is_best() {

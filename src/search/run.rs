@@ -290,6 +290,13 @@ impl<'a> Search<'a> {
         self.unspent_cost = (self.unspent_cost + cost) % unit;
     }
 
+    /// The work that is left. Under a time limit it is a guess, from [`unit_cost`].
+    pub(crate) fn work_left(&self) -> f64 {
+        let in_time =
+            self.meter.time_left().map_or(f64::INFINITY, |time| time.as_nanos() as f64 / unit_cost(self.instance));
+        in_time.min(self.meter.left() as f64)
+    }
+
     /// The pattern as it would be after the move that was tried last.
     pub(crate) fn trial(&self) -> Pattern {
         Pattern::new(self.instance.stations(), self.evaluator.trial().to_vec())

@@ -36,10 +36,14 @@ pub(crate) struct References {
 }
 
 impl References {
-    /// Those of the large suite.
+    /// Those of the large and the hard suite.
     pub fn built_in() -> Self {
-        Self::parse(include_bytes!("../../instances/large/references.json"))
-            .expect("the built-in references are tested")
+        let files: [&[u8]; 2] = [
+            include_bytes!("../../instances/large/references.json"),
+            include_bytes!("../../instances/hard/references.json"),
+        ];
+        let entries = files.map(|json| Self::parse(json).expect("the built-in references are tested").entries);
+        Self::of(entries.concat())
     }
 
     /// Those of a folder, which may have none.
@@ -52,12 +56,15 @@ impl References {
     }
 
     fn parse(json: &[u8]) -> Result<Self> {
-        let entries = versioned::parse::<File<Vec<Entry>>>(json)?.references;
+        Ok(Self::of(versioned::parse::<File<Vec<Entry>>>(json)?.references))
+    }
+
+    fn of(entries: Vec<Entry>) -> Self {
         let mut position_by_hash = HashMap::new();
         for (position, entry) in entries.iter().enumerate() {
             position_by_hash.entry(entry.hash.clone()).or_insert(position);
         }
-        Ok(Self { entries, position_by_hash })
+        Self { entries, position_by_hash }
     }
 
     pub fn write(&self, folder: &Path) -> Result<()> {

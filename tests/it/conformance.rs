@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use stopbench::{Demand, Family, Instance, Model, Passenger, Registry, Solver};
+use stopbench::{Demand, Experiment, Family, Instance, Model, Passenger, Registry, Rule, Solver, Suite};
 
 fn awkward_problems() -> Vec<Instance> {
     let line = |stations| Family::Gravity.demand(stations, 1).unwrap();
@@ -53,4 +53,48 @@ fn every_heuristic_stops_at_its_budget_on_the_largest_problem() {
             assert!(solution.cut_short || name != "station-priority");
         }
     }
+}
+
+/// `best` searches in another way from 30 stations on.
+#[test]
+fn best_copes_with_awkward_long_lines() {
+    let line = || Family::Gravity.demand(30, 1).unwrap();
+    let flat = |trips: f64| Demand::new(line().stations().to_vec(), &vec![vec![trips; 30]; 30]).unwrap();
+    let rules = [Rule::NoAllStop, Rule::MinTrains { station: 7, trains: 3 }];
+    let problems = [
+        Instance::new("one train", line(), 1),
+        Instance::new("two trains", line(), 2),
+        Instance::new("no demand", flat(0.0), 3),
+        Instance::new("tiny demand", flat(1e-300), 3),
+        Instance::new("huge demand", flat(1e280), 3),
+        Instance::with_ends("short trains", line(), &[(2, 16), (0, 29), (3, 4), (2, 16)]),
+        Instance::new("rules", line(), 3).and_then(|problem| problem.with_rules(&rules)),
+    ];
+    let passenger =
+        |stop_loss| Model::Passenger(Passenger::new(0.1).unwrap().with_times(60.0, stop_loss, 3.0).unwrap());
+    for problem in problems.map(Result::unwrap) {
+        for model in [Model::StopCount, passenger(4.5), passenger(1e-9)] {
+            let problem = problem.clone().with_model(model).unwrap();
+            let solve =
+                |name| Solver::new(&Registry::default(), name).unwrap().effort(0.03).unwrap().solve(&problem).unwrap();
+            let solution = solve("best");
+            assert_eq!(problem.score(&solution.pattern).unwrap(), solution.z);
+            assert!(
+                solution.z <= solve("random-search").z * (1.0 + 1e-6),
+                "{} under {:?}",
+                problem.name(),
+                problem.model()
+            );
+            assert_eq!(solution, solve("best"), "{} does not repeat", problem.name());
+        }
+    }
+}
+
+#[test]
+fn best_beats_annealing_on_the_hard_suite_at_equal_work() {
+    let experiment = Experiment::new(Suite::hard(), &Registry::default(), &["annealing", "best"]).unwrap();
+    let results = experiment.repeats(1).effort(0.25).unwrap().run().unwrap();
+    let test = &results.paired_tests()[0];
+    assert!(test.higher_mean == "best" && test.ranks_agree && test.p < 0.01, "{test:?}");
+    assert!(results.problems().iter().all(|problem| problem.lower_bound > 0.0));
 }

@@ -6,9 +6,35 @@
 //! The shares of the kinds were tuned on generated lines of 35 stations. Results are not sensitive to them, but
 //! any change alters every run.
 
-use crate::problem::Stops;
+use crate::problem::{Instance, Stops};
 use crate::search::Search;
 use crate::support::rng::Rng;
+
+/// A current pattern on which moves can be tried. The methods are those of [`Search`].
+pub(crate) trait Ground {
+    fn instance(&self) -> &Instance;
+    fn stops(&self, train: usize) -> Stops;
+    fn choices(&self, train: usize) -> Stops;
+    fn try_move_within(&mut self, changes: &[(usize, Stops)], limit: f64) -> Option<f64>;
+}
+
+impl Ground for Search<'_> {
+    fn instance(&self) -> &Instance {
+        Search::instance(self)
+    }
+
+    fn stops(&self, train: usize) -> Stops {
+        Search::stops(self, train)
+    }
+
+    fn choices(&self, train: usize) -> Stops {
+        Search::choices(self, train)
+    }
+
+    fn try_move_within(&mut self, changes: &[(usize, Stops)], limit: f64) -> Option<f64> {
+        Search::try_move_within(self, changes, limit)
+    }
+}
 
 /// Several small draws from one random word.
 pub(crate) struct Draws(u64);
@@ -83,7 +109,7 @@ const PAIR_REACH: usize = 4;
 /// Tries a random move of a train at a station, and returns its Z if it changes something and is within `limit`.
 #[inline]
 pub(crate) fn try_random(
-    search: &mut Search,
+    search: &mut impl Ground,
     draws: &mut Draws,
     train: usize,
     station: usize,
@@ -103,7 +129,7 @@ pub(crate) fn try_random(
 }
 
 #[inline]
-fn try_swap(search: &mut Search, draws: &mut Draws, train: usize, station: usize, limit: f64) -> Option<f64> {
+fn try_swap(search: &mut impl Ground, draws: &mut Draws, train: usize, station: usize, limit: f64) -> Option<f64> {
     let free = search.instance().free_trains();
     let drawn = free[draws.below(free.len() - 1)];
     let other = if drawn == train { free[free.len() - 1] } else { drawn };

@@ -18,6 +18,19 @@ pub(crate) fn exponential(bits: u64) -> f64 {
     EXPONENTIAL[bits as usize % EXPONENTIAL.len()]
 }
 
+/// Every (train, station) at which there is a choice.
+pub(super) fn decisions(instance: &Instance) -> Vec<(usize, usize)> {
+    let of_train = |train| instance.choices(train).iter().map(move |station| (train, station));
+    (0..instance.trains()).flat_map(of_train).collect()
+}
+
+/// The median size of those rises in Z that are neither zero nor against a rule.
+pub(super) fn median(rises: Vec<f64>) -> f64 {
+    let mut sizes: Vec<f64> = rises.into_iter().filter(|rise| *rise != 0.0 && rise.is_finite()).map(f64::abs).collect();
+    sizes.sort_by(f64::total_cmp);
+    sizes.get(sizes.len() / 2).copied().unwrap_or(0.0)
+}
+
 /// The moves proposed for each decision in [`polish`]. Nearly every kind of move is then tried everywhere.
 const POLISH_STEPS: u64 = 100;
 
@@ -43,14 +56,12 @@ impl Surcharge for NoSurcharge {
 }
 
 pub(crate) struct Walk {
-    /// Every (train, station) at which there is a choice.
     decisions: Vec<(usize, usize)>,
 }
 
 impl Walk {
     pub fn new(search: &Search) -> Self {
-        let of_train = |train| search.choices(train).iter().map(move |station| (train, station));
-        Self { decisions: (0..search.instance().trains()).flat_map(of_train).collect() }
+        Self { decisions: decisions(search.instance()) }
     }
 
     /// The median change in Z from adding or dropping one stop, near a local optimum. Temperatures are
@@ -70,11 +81,10 @@ impl Walk {
                 if rise < 0.0 {
                     search.accept();
                 }
-                changes.extend((rise != 0.0 && rise.is_finite()).then_some(rise.abs()));
+                changes.push(rise);
             }
         }
-        changes.sort_by(f64::total_cmp);
-        changes.get(changes.len() / 2).copied().unwrap_or(0.0)
+        median(changes)
     }
 
     /// Proposes `steps` moves while the temperature falls geometrically, from `hot` to `hot × ratio`.

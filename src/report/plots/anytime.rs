@@ -14,7 +14,7 @@ const TARGETS_A_DECADE: i32 = 5;
 /// The curves have this many steps for each tenfold of work or time.
 const STEPS_A_DECADE: f64 = 20.0;
 /// The pixels between the two panels, and the fewest between two labels of an axis.
-const GUTTER: f64 = 80.0;
+const GUTTER: f64 = 100.0;
 const LABEL_ROOM: f64 = 85.0;
 
 /// What a run had used by each of its improvements, with the Z reached; and what it had used by its end.

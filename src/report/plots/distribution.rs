@@ -37,7 +37,8 @@ pub fn gaps(findings: Findings) -> Plot {
     let labels = findings.results.labels();
     let mut gaps: Vec<Vec<f64>> = (0..labels.len()).map(|heuristic| findings.results.gaps(heuristic)).collect();
     gaps.iter_mut().for_each(|gaps| gaps.sort_by(f64::total_cmp));
-    let powers = gaps.iter().flatten().filter(|&&gap| gap > 0.0).map(|&gap| libm::log10(gap));
+    let drawn = gaps.iter().flatten().copied().chain(gaps.iter().filter_map(|gaps| mean(gaps)));
+    let powers = drawn.filter(|&gap| gap > 0.0).map(libm::log10);
     let lowest = powers.clone().fold(-1.0, f64::min).floor().max(GAP_POWERS.0);
     let highest = powers.fold(0.0, f64::max).ceil().min(GAP_POWERS.1);
 

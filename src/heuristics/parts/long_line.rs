@@ -1,0 +1,118 @@
+//! The iterated search on a long line.
+//!
+//! It first measures how far its budget goes. If that is too little to breed a pool, it makes one slow cooling.
+//! Otherwise each round grafts two members of a pool, or gives every train of one a stop more or fewer. The child
+//! gets a short trial, and only a promising one gets a whole repair.
+//!
+//! A *sweep* is one move proposed for each stop-or-pass decision. The numbers below were tuned together on other
+//! draws of the suites than those that are reported.
+
+use std::collections::VecDeque;
+
+use super::graft::graft;
+use super::local_walk::LocalWalk;
+use super::pool::Pool;
+use super::step::step_all;
+use crate::problem::Pattern;
+use crate::search::Search;
+
+/// From this many stations on, a [`LocalWalk`] does as much in a given time as a walk that scores the whole line.
+pub(crate) const LONG_LINE: usize = 30;
+/// The sweeps of the first descent, which measures the cost of a sweep and the unit of temperature.
+const MEASURING_SWEEPS: f64 = 10.0;
+/// A pool pays once the budget holds this many sweeps times the square of the decisions.
+const SWEEPS_FOR_A_POOL: f64 = 1.0 / 16.0;
+/// The temperatures, in the unit of [`LocalWalk::scale`], at which these begin: the one slow cooling, a run that
+/// fills the pool, a repair, and a repair that must lead away from a member. All end at `COLD`.
+const SLOW: f64 = 0.3;
+const FILLING: f64 = 0.2;
+const WARM: f64 = 0.07;
+const STUCK: f64 = 0.6;
+const COLD: f64 = 0.015;
+/// The sweeps of a run that fills the pool, of a child's trial, and of its repair.
+const FILLING_SWEEPS: f64 = 35.0;
+const TRIAL_SWEEPS: f64 = 3.0;
+const REPAIR_SWEEPS: f64 = 12.0;
+/// A child is repaired if its trial is among this share of the best of the last so many.
+const REPAIRED_SHARE: f64 = 0.4;
+const TRIALS_REMEMBERED: usize = 32;
+/// The shares of stations at which a random start stops. Under the passenger model the trains soon settle on equal
+/// stop rates, which no single move can then change, so the starts must differ in them.
+const START_RATES: (f64, f64) = (0.25, 0.8);
+/// Of every `ROUNDS` rounds, so many step all trains, each at the best of a few stations. The rest graft.
+const ROUNDS: usize = 15;
+const STEPPING_ROUNDS: usize = 2;
+const STATIONS_FOR_A_STEP: usize = 4;
+
+pub(crate) fn search(search: &mut Search, mut walk: LocalWalk) -> Pattern {
+    let start = search.random_pattern();
+    search.set(&start);
+    walk.cool(search, (0.0, 0.0), MEASURING_SWEEPS);
+    let sweeps_left = MEASURING_SWEEPS * search.work_left() / search.meter().spent() as f64;
+    let scale = walk.scale(search);
+    let decisions = search.instance().decisions() as f64;
+    if sweeps_left < SWEEPS_FOR_A_POOL * decisions * decisions {
+        walk.cool_to_the_end(search, (SLOW * scale, COLD * scale));
+    } else {
+        evolve(search, walk, scale);
+    }
+    search.best()
+}
+
+fn evolve(search: &mut Search, mut walk: LocalWalk, scale: f64) {
+    let mut cool = |search: &mut Search, from: f64, sweeps| walk.cool(search, (from * scale, COLD * scale), sweeps);
+    let (mut pool, mut trials, mut was_new) = (Pool::default(), Trials::default(), true);
+    while !search.exhausted() {
+        if pool.wants_a_start(search) {
+            start_at_random(search);
+            cool(search, FILLING, FILLING_SWEEPS);
+        } else {
+            let is_bred = breed(search, &pool);
+            if is_bred && was_new {
+                cool(search, WARM, TRIAL_SWEEPS);
+                if !trials.is_promising(search.z()) {
+                    continue;
+                }
+            }
+            cool(search, if is_bred && was_new { WARM } else { STUCK }, REPAIR_SWEEPS);
+        }
+        was_new = pool.take_current(search);
+    }
+}
+
+fn start_at_random(search: &mut Search) {
+    let instance = search.instance();
+    let rate = START_RATES.0 + (START_RATES.1 - START_RATES.0) * search.rng().unit();
+    let start =
+        instance.pattern(|train| instance.choices(train).iter().filter(|_| search.rng().unit() < rate).collect());
+    let start = search.with_required_stops(start);
+    search.set(&start);
+}
+
+/// Makes a child of the pool current. Returns false if that is just a member, because it drew the same one twice.
+fn breed(search: &mut Search, pool: &Pool) -> bool {
+    let (a, b) = (pool.pick(search.rng()), pool.pick(search.rng()));
+    if search.rng().below(ROUNDS) < STEPPING_ROUNDS {
+        step_all(search, a, STATIONS_FOR_A_STEP);
+    } else if a == b {
+        search.set(a);
+        return false;
+    } else {
+        graft(search, a, b);
+    }
+    true
+}
+
+/// The scores of the latest trials.
+#[derive(Default)]
+struct Trials(VecDeque<f64>);
+
+impl Trials {
+    fn is_promising(&mut self, z: f64) -> bool {
+        if self.0.len() == TRIALS_REMEMBERED {
+            self.0.pop_front();
+        }
+        self.0.push_back(z);
+        self.0.iter().filter(|&&other| other < z).count() as f64 <= REPAIRED_SHARE * self.0.len() as f64
+    }
+}

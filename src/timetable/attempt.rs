@@ -18,9 +18,9 @@ use crate::support::text::fixed;
 
 /// The moves grow faster than the calls, since a longer line also has more ways to order its trains. This factor
 /// gives a line of 35 stations by 7 trains about eight seconds.
-const MOVES_FACTOR: f64 = 900.0;
+const MOVES_FACTOR: f64 = 850.0;
 /// The bounds on the moves times the calls, which stand for about two seconds and about twenty.
-const LEAST_WORK: f64 = 1.2e8;
+const LEAST_WORK: f64 = 9e7;
 const MOST_WORK: f64 = 9e8;
 /// A tiny line has nothing left to find after this many moves for each call.
 const MOST_MOVES_A_CALL: f64 = 40_000.0;

@@ -81,6 +81,13 @@ impl Draft {
         }
     }
 
+    /// Takes back a train's extra dwells and patience.
+    pub(super) fn forget_wishes(&mut self, train: usize) {
+        for wish in &mut self.wishes[train * self.stations..][..self.stations] {
+            (wish.extra_dwell, wish.patience) = (0, 0);
+        }
+    }
+
     /// Makes one train as it is in another draft.
     pub(super) fn copy_train(&mut self, other: &Self, train: usize) {
         let row = train * self.stations..(train + 1) * self.stations;

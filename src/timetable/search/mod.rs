@@ -8,10 +8,12 @@
 //! Throughout, the running times are taken out: a time at a station is its clock time less the non-stop running
 //! time to there. A passing train then takes no time, and the rules and the cost stay the same.
 //!
-//! Read in this order: `draft.rs`, `dispatch.rs` and `station.rs`, `scorer.rs`, `moves.rs`, `walk.rs`, `race.rs`.
+//! Read in this order: `draft.rs`, `dispatch.rs` and `station.rs`, `scorer.rs`, `moves.rs`, `walk.rs`, `kick.rs`,
+//! `race.rs`.
 
 mod dispatch;
 mod draft;
+mod kick;
 mod moves;
 mod race;
 mod scorer;

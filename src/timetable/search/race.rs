@@ -1,15 +1,17 @@
 //! Many short runs, of which the better ones go on.
 //!
-//! The order of the trains round the cycle is hard to change once a run has cooled, so a wide field is worth more
-//! than a long run. Each run has its own seed and its own share of the work, so the threads change nothing.
+//! The order of the trains round the cycle, and which of them are the fast ones, are hard to change once a run has
+//! cooled. So the first round starts from many orders, and the middle rounds kick the best drafts into others.
+//! Each run has its own seed and its own share of the work, so the threads change nothing.
 
 use rayon::prelude::*;
 
 use super::draft::Draft;
+use super::kick::kick;
 use super::scorer::Scorer;
 use super::task::Task;
 use super::walk::{Cooling, Energy, Walk};
-use crate::problem::Pattern;
+use crate::problem::{Freedom, Pattern};
 use crate::support::digest::Digest;
 use crate::support::meter::Meter;
 use crate::support::rng::Rng;
@@ -27,17 +29,24 @@ struct Round {
     cold: f64,
     /// Times move by up to the cycle over this.
     shifts_a_cycle: i32,
+    /// Whether each run is a series of kicks, each with a short walk, in place of one long walk.
+    kicks: bool,
 }
 
 /// Tuned on generated lines. The first round must be hot enough for trains to change places, and the last one only
-/// settles the seconds. Cooler middle rounds ended about half a percent worse.
-const ROUNDS: [Round; 5] = [
-    Round { survivors: usize::MAX, runs: 16, share: 0.3, hot: 8e-3, cold: 1e-3, shifts_a_cycle: 1 },
-    Round { survivors: 6, runs: 8, share: 0.25, hot: 4e-3, cold: 7e-4, shifts_a_cycle: 1 },
-    Round { survivors: 3, runs: 4, share: 0.25, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1 },
-    Round { survivors: 2, runs: 2, share: 0.14, hot: 1.5e-3, cold: 1e-4, shifts_a_cycle: 1 },
-    Round { survivors: 2, runs: 2, share: 0.06, hot: 5e-5, cold: 1e-8, shifts_a_cycle: 16 },
+/// settles the seconds. With long walks in place of the kicks, results were about half a percent worse.
+const ROUNDS: [Round; 6] = [
+    Round { survivors: usize::MAX, runs: 8, share: 0.16, hot: 8e-3, cold: 5e-4, shifts_a_cycle: 1, kicks: false },
+    Round { survivors: 4, runs: 4, share: 0.2, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1, kicks: true },
+    Round { survivors: 2, runs: 4, share: 0.2, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1, kicks: true },
+    Round { survivors: 2, runs: 4, share: 0.2, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1, kicks: true },
+    Round { survivors: 2, runs: 2, share: 0.2, hot: 1.5e-3, cold: 1e-4, shifts_a_cycle: 1, kicks: false },
+    Round { survivors: 2, runs: 2, share: 0.04, hot: 5e-5, cold: 1e-8, shifts_a_cycle: 16, kicks: false },
 ];
+/// The walk after a kick has this many moves for each call of a train at a station, and this many more for each
+/// choice of stopping. Walks of under half that length, and longer ones, both did slightly worse.
+const MOVES_AFTER_A_KICK_A_CALL: usize = 25;
+const MOVES_AFTER_A_KICK_A_CHOICE: usize = 70;
 
 /// The best that a race found.
 pub(in crate::timetable) struct Found {
@@ -71,9 +80,12 @@ pub(in crate::timetable) fn race(
                 0 => spread_out(task, &starts[run % starts.len()], &mut rng),
                 _ => field[run % field.len()].1.clone(),
             };
-            let mut walk = Walk::new(task, &scorer, draft);
             let mut own = Meter::new(work, time, u64::MAX).under(meter.control());
             own.look();
+            if round.kicks {
+                return kick_and_walk(task, &scorer, judged(draft), cooling, &mut rng, own);
+            }
+            let mut walk = Walk::new(task, &scorer, draft);
             walk.anneal(cooling, &mut rng, &mut own);
             walk.best
         };
@@ -89,6 +101,38 @@ pub(in crate::timetable) fn race(
         None => Ok(Walk::new(task, &scorer, draft.clone()).schedule().timetable(task)),
     };
     Found { draft, timetable }
+}
+
+/// Kicks the best draft and walks from there, again and again, until the meter ends.
+fn kick_and_walk(
+    task: &Task,
+    scorer: &Scorer,
+    mut best: (Energy, Draft),
+    cooling: Cooling,
+    rng: &mut Rng,
+    mut meter: Meter,
+) -> (Energy, Draft) {
+    let moves_for = |freedom: &Freedom| {
+        MOVES_AFTER_A_KICK_A_CALL * freedom.must.span().len() + MOVES_AFTER_A_KICK_A_CHOICE * freedom.choices().len()
+    };
+    let moves = task.service.freedoms().iter().map(moves_for).sum::<usize>() as u64;
+    while !meter.exhausted() {
+        // A kick is wasted without a whole walk after it. Under a time limit, only a first walk shows that one fits.
+        let has_room = meter.left() >= moves && (meter.time_left().is_none() || meter.spent() > 0);
+        let mut draft = best.1.clone();
+        if has_room {
+            kick(task, &mut draft, rng);
+        }
+        let mut walk = Walk::new(task, scorer, draft);
+        let mut own = Meter::new(moves.min(meter.left()), meter.time_left(), u64::MAX).under(meter.control());
+        walk.anneal(cooling, rng, &mut own);
+        meter.spend(own.spent().max(1));
+        meter.look();
+        if walk.best.0.rank(&best.0).is_lt() {
+            best = walk.best;
+        }
+    }
+    best
 }
 
 /// A draft with these stops, whose trains leave at even intervals in a random order.

@@ -154,9 +154,18 @@ fn a_flaw_stops_the_import_only_in_one_of_the_cycles_trains() {
     );
     let (_, today, remarks) = import(&sandbox, IMPORT);
     assert_eq!(today, "11111,10101");
-    assert_says(&remarks, &["2 trips with a flaw", "go backwards"]);
+    assert_says(&remarks, &["2 trips with a flaw", "go backwards", "not in trips.txt"]);
     feed(&[LOCAL, "fast r s a@7:30 c@7:4x e@7:51"])
         .refuses(IMPORT, &["stop_times.txt", "row 3", "trip fast", "HH:MM:SS"]);
+}
+
+#[test]
+fn whole_numbers_may_end_in_a_decimal_zero() {
+    let sandbox = feed(&[LOCAL, "fast r s a@7:30 b@7:34! c@7:40/7:41 e@7:51"]);
+    let times = sandbox.read("feed/stop_times.txt").replace(",1,1\n", ".0,1.0,1.0\n").replace(",0,0\n", ".0,,\n");
+    sandbox.write("feed/stop_times.txt", times);
+    sandbox.write("feed/calendar.txt", sandbox.read("feed/calendar.txt").replace(",1,", ",1.0,"));
+    assert_eq!(import(&sandbox, IMPORT).1, "11111,10101");
 }
 
 #[test]

@@ -40,12 +40,13 @@ impl Importer<'_> {
             }
             Ok(())
         };
-        trips::scan(
-            &mut self.catalogue,
-            &every_trip,
-            |station| from.contains(&station) || to.contains(&station),
-            note,
-        )?;
+        let is_an_end = |station| from.contains(&station) || to.contains(&station);
+        let unlisted = trips::scan(&mut self.catalogue, &every_trip, is_an_end, note)?.map(|row| {
+            format!(
+                "trips that stop at an end of the line but are not in trips.txt, as in row {row} of {}",
+                trips::FILE
+            )
+        });
         let both = calls.values().filter_map(|&(first, last)| first.zip(last));
         let through = |(first, last): (StopTime, StopTime)| ThroughTrip {
             trip: first.trip,
@@ -56,9 +57,14 @@ impl Importer<'_> {
             both.clone().filter(|(first, last)| first.sequence < last.sequence).map(through).collect();
         if found.is_empty() {
             let (from, to) = (self.catalogue.stations.name(from[0]), self.catalogue.stations.name(to[0]));
-            let hint = if both.count() > 0 { "; some run the other way" } else { "; choose ends that one train joins" };
+            let hint = match &unlisted {
+                Some(unlisted) => &format!("; there are {unlisted}"),
+                None if both.count() > 0 => "; some run the other way",
+                None => "; choose ends that one train joins",
+            };
             bail!(Cause::Missing => "no trip in the feed runs from {from} to {to}{hint}");
         }
+        self.remarks.extend(unlisted.map(|unlisted| format!("left out {unlisted}").into()));
         Ok(found)
     }
 

@@ -36,8 +36,13 @@ pub(super) fn name(value: &[u8]) -> String {
     tidy(&printable(&text(value)))
 }
 
+/// A whole number without the `.0` that data tools give it where its column has gaps.
+pub(super) fn whole(value: &[u8]) -> &[u8] {
+    value.strip_suffix(b".0").unwrap_or(value)
+}
+
 pub(super) fn parsed<T: std::str::FromStr>(value: &[u8]) -> Option<T> {
-    std::str::from_utf8(value).ok()?.parse().ok()
+    std::str::from_utf8(whole(value)).ok()?.parse().ok()
 }
 
 pub(super) fn unreadable(cause: std::io::Error) -> Error {

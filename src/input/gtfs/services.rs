@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::archive::Archive;
-use super::rows::text;
+use super::rows::{text, whole};
 use crate::support::calendar::Day;
 use crate::support::error::{Cause, Error, Result};
 use crate::support::text::quoted;
@@ -63,6 +63,7 @@ impl Services {
         archive.read_optional(DATES, ["service_id", "date", "exception_type"], 3, |row| {
             let [id, date, kind] = row.values;
             let service = services.entry(id);
+            let kind = whole(kind);
             match (day(date), kind) {
                 (Ok(date), b"1" | b"2") => service.exceptions.push((date, kind == b"1")),
                 (Ok(_), _) => {
@@ -131,6 +132,7 @@ fn day(value: &[u8]) -> Result<Day, String> {
 }
 
 fn week(first: &[u8], last: &[u8], weekdays: [&[u8]; 7]) -> Result<([bool; 7], Day, Day), String> {
+    let weekdays = weekdays.map(whole);
     match weekdays.iter().find(|runs| !matches!(**runs, b"0" | b"1" | b"")) {
         Some(runs) => Err(format!("a weekday is {}, not 0 or 1", quoted(&text(runs)))),
         None => Ok((weekdays.map(|runs| runs == b"1"), day(first)?, day(last)?)),

@@ -2,7 +2,7 @@
 
 use super::catalogue::Catalogue;
 use super::geography::kilometres;
-use super::rows::{parsed, text};
+use super::rows::{parsed, text, whole};
 use crate::support::clock;
 use crate::support::error::{Cause, Result, bail};
 
@@ -35,25 +35,28 @@ impl StopTime {
 }
 
 /// Calls `visit` with each stop time of the wanted trips at the stations of interest, and with whether passengers
-/// can board or alight there.
+/// can board or alight there. Returns the first row at those stations whose trip is not in `trips.txt`, if any is.
 pub(super) fn scan(
     catalogue: &mut Catalogue,
     is_wanted: &[bool],
     is_of_interest: impl Fn(u32) -> bool,
     mut visit: impl FnMut(StopTime, bool) -> Result<()>,
-) -> Result<()> {
+) -> Result<Option<usize>> {
     let Catalogue { archive, stations, trip_numbers, .. } = catalogue;
     let columns =
         ["trip_id", "stop_id", "stop_sequence", "arrival_time", "departure_time", "pickup_type", "drop_off_type"];
     // A trip's rows mostly stand together, which saves looking it up.
-    let (mut last_id, mut last_trip) = (Vec::new(), None);
+    let (mut last_id, mut last_trip, mut first_unlisted) = (Vec::new(), None, None);
     archive.read(FILE, columns, 5, |row| {
         let [trip_id, stop, sequence, arrival, departure, pickup, drop_off] = row.values;
         if trip_id != last_id {
             trip_id.clone_into(&mut last_id);
-            last_trip = trip_numbers.get(trip_id).copied().filter(|&trip| is_wanted[trip as usize]);
+            last_trip = trip_numbers.get(trip_id).copied();
         }
-        let Some(trip) = last_trip else { return Ok(()) };
+        if last_trip.is_none() && stations.of_stop(stop).is_some_and(&is_of_interest) {
+            first_unlisted.get_or_insert(row.number);
+        }
+        let Some(trip) = last_trip.filter(|&trip| is_wanted[trip as usize]) else { return Ok(()) };
         let station = stations.of_stop(stop).unwrap_or(UNKNOWN_STOP);
         if !is_of_interest(station) {
             return Ok(());
@@ -63,9 +66,10 @@ pub(super) fn scan(
             both => both,
         };
         let sequence = parsed(sequence).unwrap_or(NO_SEQUENCE);
-        let is_served = pickup != b"1" || drop_off != b"1";
+        let is_served = whole(pickup) != b"1" || whole(drop_off) != b"1";
         visit(StopTime { trip, sequence, station, row: row.number as u32, arrival, departure }, is_served)
-    })
+    })?;
+    Ok(first_unlisted)
 }
 
 fn time(value: &[u8]) -> i32 {

@@ -47,3 +47,6 @@ for line in tokaido-sanyo tohoku joetsu; do
     stopbench plan "instances/shinkansen/$line.toml" --out "$scratch/$line" >"results/studies/$line.txt"
     cp "$scratch/$line/stop-chart.svg" "results/studies/$line.svg"
 done
+
+stopbench timetable instances/shinkansen/tohoku.toml --must-stop Omiya --out "$scratch/timetable" >/dev/null
+cp "$scratch/timetable/diagram.svg" results/studies/tohoku-diagram.svg

@@ -2,7 +2,7 @@
 # Regenerates every committed instance, result and chart, in about three minutes on two cores.
 # It leaves git clean unless a result has changed.
 #
-# With --references SECONDS it also works that long on each unproven reference value of the large suite.
+# With --references SECONDS it also works that long on each unproven reference value of the large and hard suites.
 # Those depend on the time given, can only improve, and are compiled in.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -13,9 +13,11 @@ trap 'rm -rf "$scratch"' EXIT
 
 stopbench generate --suite paper
 stopbench generate --suite large
+stopbench generate --suite hard
 python3 scripts/shinkansen.py
 if [ "${1:-}" = --references ]; then
     stopbench prove instances/large --time-limit "${2:?give the seconds for each instance}"
+    stopbench prove instances/hard --time-limit "$2"
 fi
 
 stopbench run --rerun all >/dev/null
@@ -25,6 +27,9 @@ stopbench run --gamma 0.5 --out "$scratch/passenger" >/dev/null
 cp "$scratch/passenger/summary.md" results/studies/passenger.md
 stopbench run --suite large --out "$scratch/large" >/dev/null
 cp "$scratch/large/summary.md" results/studies/large.md
+stopbench run --suite hard --heuristics annealing,best --repeats 3 --out "$scratch/hard" >/dev/null
+cp "$scratch/hard/summary.md" results/hard.md
+cp "$scratch/hard/plots/gap.svg" results/hard-gap.svg
 
 rules=station-priority,station-priority:ties=first,station-priority:start=all-stop,station-priority:start=non-stop
 rules+=,train-priority,train-priority:ties=first,train-priority:start=all-stop,train-priority:start=non-stop

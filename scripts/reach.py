@@ -1,50 +1,92 @@
 #!/usr/bin/env python3
-"""Time and peak memory of `--method exact` against stations and trains, as a Markdown table.
+"""The time that `--method exact` takes to a proof, or else the gap that it leaves, as a Markdown table.
 
-Usage: scripts/reach.py SECONDS SIZE...   such as: scripts/reach.py 60 17x4 17x6
+scripts/reach.py 60 17x4 17x6
+scripts/reach.py 10 17x4 instances/shinkansen/tohoku.toml --gamma 0 0.5 1
+scripts/reach.py 60 17x6 --families uniform --binaries target/release/stopbench other/stopbench
 """
 
+import argparse
 import json
 import os
+import re
 import subprocess
 import sys
 import tempfile
 import time
+from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-BINARY = ROOT / "target/release/stopbench"
 FAMILIES = ["uniform", "gravity", "one-end", "two-ends", "three-hubs"]
 
 
-def measure(instance: Path, limit: str) -> tuple[str, float]:
-    """The time to the proof, or else the gap left; and the peak memory in MB."""
-    command = [str(BINARY), "solve", str(instance), "--method", "exact", "--time-limit", limit, "--json"]
-    with tempfile.TemporaryFile() as output:
+@dataclass
+class Outcome:
+    seconds: float
+    megabytes: float
+    gap: float | None  # None after a proof
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s" if self.gap is None else f"gap {100 * self.gap:.1f}%"
+
+
+def measure(binary: Path, instance: Path, limit: str, gamma: str | None) -> Outcome:
+    command = [str(binary), "solve", str(instance), "--method", "exact", "--time-limit", limit, "--json"]
+    command += ["--gamma", gamma] if gamma else []
+    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
         started = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+        process = subprocess.Popen(command, stdout=output, stderr=errors)
         _, process.returncode, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
+        if process.returncode != 0:
+            errors.seek(0)
+            sys.exit(f"{binary} failed on {instance}: {errors.read().decode(errors='replace')}")
         output.seek(0)
         answer = json.load(output)
     megabytes = usage.ru_maxrss / (1 << 20 if sys.platform == "darwin" else 1 << 10)
-    return f"{seconds:.2f} s" if answer["proven"] else f"gap {100 * answer['gap']:.1f}%", megabytes
+    return Outcome(seconds, megabytes, None if answer["proven"] else answer["gap"])
 
 
-def main(limit: str, sizes: list[str]) -> None:
+def instances(problem: str, families: list[str], binary: Path, folder: str) -> list[Path]:
+    """One instance for each family if `problem` is a size, and otherwise the file that it names."""
+    size = re.fullmatch(r"(\d+)x(\d+)", problem)
+    if not size:
+        return [Path(problem)]
+    generate = [str(binary), "generate", "--stations", size[1], "--trains", size[2], "--out", folder]
+    subprocess.run(generate, check=True, stdout=subprocess.DEVNULL)
+    return [Path(folder, f"{problem}-{family}.toml") for family in families]
+
+
+def own_binary() -> Path:
     subprocess.run(["cargo", "build", "--release", "--quiet"], cwd=ROOT, check=True)
-    print(f"| size | {' | '.join(FAMILIES)} | peak memory |\n|---|{'--:|' * (len(FAMILIES) + 1)}")
-    for size in sizes:
-        stations, trains = size.split("x")
+    return ROOT / "target/release/stopbench"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("seconds", help="the time limit of each run")
+    parser.add_argument("problems", nargs="+", help="sizes such as 17x6, or instance files")
+    parser.add_argument("--gamma", nargs="+", default=[None], help="use the passenger model, with a row for each")
+    parser.add_argument("--families", nargs="+", default=FAMILIES, choices=FAMILIES)
+    parser.add_argument(
+        "--binaries", nargs="+", type=Path, help="builds to run in turn; a cell shows each one's result"
+    )
+    options = parser.parse_args()
+    binaries = options.binaries or [own_binary()]
+
+    print(f"| problem | {' | '.join(options.families)} | peak memory |\n|---|{'--:|' * (len(options.families) + 1)}")
+    for problem in options.problems:
         with tempfile.TemporaryDirectory() as folder:
-            generate = [str(BINARY), "generate", "--stations", stations, "--trains", trains, "--out", folder]
-            subprocess.run(generate, check=True, stdout=subprocess.DEVNULL)
-            cells = [measure(Path(folder, f"{size}-{family}.toml"), limit) for family in FAMILIES]
-        peak = max(megabytes for _, megabytes in cells)
-        print(f"| {size} | {' | '.join(text for text, _ in cells)} | {peak:.0f} MB |", flush=True)
+            paths = instances(problem, options.families, binaries[0], folder)
+            for gamma in options.gamma:
+                outcomes = [[measure(binary, path, options.seconds, gamma) for binary in binaries] for path in paths]
+                cells = [" / ".join(map(str, cell)) for cell in outcomes]
+                cells += [""] * (len(options.families) - len(cells))
+                peak = max(cell[0].megabytes for cell in outcomes)
+                name = Path(problem).stem + (f", γ = {gamma}" if gamma else "")
+                print(f"| {name} | {' | '.join(cells)} | {peak:.0f} MB |", flush=True)
 
 
 if __name__ == "__main__":
-    if len(sys.argv) < 3:
-        sys.exit(__doc__)
-    main(sys.argv[1], sys.argv[2:])
+    main()

@@ -77,7 +77,8 @@ pub(crate) fn is_long_line(instance: &Instance) -> bool {
 
 /// Z_min for an experiment. The work is counted, so every machine reaches the same value.
 pub(crate) fn reference(instance: &Instance, control: &Control) -> Result<Bracket> {
-    let full_run = || good_pattern(instance, 0, ONE_PROBLEM_EFFORT, &counted(0.0, control), 1.0);
+    let unlimited = Meter::new(u64::MAX, None, CLOCK_STRIDE).under(control);
+    let full_run = || good_pattern(instance, 0, ONE_PROBLEM_EFFORT, &unlimited, 1.0);
     if is_long_line(instance) {
         return Ok(certify(instance, full_run(), LONG_LINE_REFERENCE_SECONDS, control));
     }

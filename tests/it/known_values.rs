@@ -70,6 +70,22 @@ fn stop_count_optima_are_as_known() {
 }
 
 #[test]
+fn passenger_optima_are_as_known() {
+    let line = |name: &str| Instance::load(repository(&format!("instances/shinkansen/{name}.toml"))).unwrap();
+    let known = [
+        (line("joetsu"), [364923.9167, 1212297.8997, 1927227.4928]),
+        (line("tohoku"), [1133228.7650, 2837498.0666, 4269811.4720]),
+        (Instance::new("gravity", demand("gravity-17"), 4).unwrap(), [338827.3527, 935735.4164, 1395975.5199]),
+    ];
+    for (instance, optima) in known {
+        for (model, optimum) in models().into_iter().skip(1).zip(optima) {
+            let solution = solver("exact").solve(&instance.clone().with_model(model).unwrap()).unwrap();
+            assert!(solution.proven && (solution.z - optimum).abs() < 1e-4, "{}: {solution:?}", instance.name());
+        }
+    }
+}
+
+#[test]
 fn near_ties_beside_a_huge_demand_get_no_false_proof() {
     let instance = Instance::new("near ties", demand("near-ties"), 5).unwrap();
     for method in ["enumeration", "exact"] {

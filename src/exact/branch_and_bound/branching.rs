@@ -22,7 +22,7 @@ const SHORT_QUOTA: f32 = 100.0;
 /// A quota is short when the relaxation gives it this many trains too few.
 const SHORTFALL: f32 = 0.05;
 /// The numbers of stops are split first while the losses that they hide, times this, exceed the room.
-const HIDDEN_LOSS: f32 = 2.0;
+const HIDDEN_LOSS: f32 = 10.0;
 /// Stops that a group may fall short of its leaning count this much beside those that it may exceed it by.
 const FEWER_STOPS: f32 = 0.3;
 

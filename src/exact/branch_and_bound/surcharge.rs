@@ -102,3 +102,61 @@ impl Breaks {
 fn in_order(a: Chunk, b: Chunk) -> (Chunk, Chunk) {
     (each(|i| lower(a[i], b[i])), each(|i| higher(a[i], b[i])))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::cost::waiting_cost;
+    use crate::support::rng::Rng;
+
+    const CYCLE: f32 = 60.0;
+
+    /// One train's rides on a chunk of slots. The first train is sure to serve them all.
+    fn random_train(rng: &mut Rng, is_first: bool) -> [Chunk; 3] {
+        let [mut cheapest, mut dearest, mut slowest] = [[UNSERVED; WIDTH]; 3];
+        for lane in 0..WIDTH {
+            cheapest[lane] = 4.5 * rng.below(12) as f32;
+            slowest[lane] = cheapest[lane] + 4.5 * rng.below(3) as f32;
+            match rng.below(4) {
+                choice if choice == 0 || is_first => dearest[lane] = slowest[lane],
+                1 => cheapest[lane] = UNSERVED,
+                _ => {}
+            }
+        }
+        [cheapest, dearest, slowest]
+    }
+
+    #[test]
+    fn no_service_costs_less_than_the_bound_with_its_surcharge() {
+        let (mut rng, mut charged) = (Rng::new(1), 0);
+        for _ in 0..2000 {
+            let groups: Vec<_> =
+                (0..=rng.below(4)).map(|g| (1 + rng.below(2), random_train(&mut rng, g == 0))).collect();
+            let services = groups.iter().map(|(trains, [cheapest, dearest, slowest])| Service {
+                trains: *trains as f32,
+                cheapest,
+                dearest,
+                slowest,
+            });
+            let levels = std::array::from_fn(|_| 120.0 * rng.unit() as f32);
+            let (surcharges, _) = Breaks::new(CYCLE, services).surcharge(levels);
+            for lane in 0..WIDTH {
+                let mut rides = Vec::new();
+                for (trains, [cheapest, dearest, slowest]) in &groups {
+                    for _ in 0..*trains {
+                        if dearest[lane] < UNSERVED || (cheapest[lane] < UNSERVED && rng.below(2) == 0) {
+                            rides.push(f64::from(rng.pick(&[cheapest[lane], slowest[lane]])));
+                        }
+                    }
+                }
+                rides.sort_by(f64::total_cmp);
+                let (level, cycle) = (f64::from(levels[lane]), f64::from(CYCLE));
+                let gains: f64 = rides.iter().map(|ride| (level - ride).max(0.0).powi(2)).sum();
+                let bound = level + (f64::from(surcharges[lane]) - gains) / (2.0 * cycle);
+                assert!(bound <= waiting_cost(cycle, &rides) + 1e-9, "level {level} with rides {rides:?}");
+                charged += usize::from(surcharges[lane] > 0.0);
+            }
+        }
+        assert!(charged > 1000, "{charged}");
+    }
+}

@@ -28,7 +28,7 @@ const BATCH: usize = 64;
 /// The work in one dive: some ten milliseconds.
 const DIVE: u64 = 250_000;
 /// A dive leaves for later the nodes whose bound is above this share of the gap, so that the gap closes steadily.
-const DIVE_HEIGHT: f64 = 0.3;
+const DIVE_HEIGHT: f64 = 0.15;
 /// The heuristic is due one unit of work for this many of the search's, which is about a twentieth of the time.
 const WORK_PER_HEURISTIC_WORK: f64 = 150.0;
 /// It runs again when it is due this many times its last effort.

@@ -42,6 +42,18 @@ pub fn problems(
     })
 }
 
+/// Lines of more stations than one word holds, whose free trains are so short that enumeration can check them.
+pub fn short_trains_on_long_lines() -> impl Strategy<Value = Instance> {
+    let parts = |word_end: usize| {
+        let (m, short) = (word_end + 4, (word_end - 4..word_end - 1, word_end..word_end + 3));
+        (demand(m), vec(short, 2), model(m, 3, Models::Both))
+    };
+    select(vec![32, 64]).prop_flat_map(parts).prop_map(|(demand, mut ends, model)| {
+        ends.push((0, demand.stations().len() - 1));
+        Instance::with_ends("case", demand, &ends).unwrap().with_model(model).unwrap()
+    })
+}
+
 fn demand(m: usize) -> impl Strategy<Value = Demand> {
     let count = pairs(m).count();
     let whole = |below: u32| (0..below).prop_map(f64::from);

@@ -11,7 +11,7 @@ use crate::support::error::Cause;
 use crate::support::meter::Meter;
 use crate::{Control, Progress};
 
-use super::problems::{Models, for_all, problems};
+use super::problems::{Models, for_all, problems, short_trains_on_long_lines};
 
 /// Scores that differ by less than this share are equal but for rounding.
 const ROUNDING: f64 = 1e-12;
@@ -89,6 +89,17 @@ fn branch_and_bound_agrees_with_enumeration_without_a_heuristic_to_help() {
         for tactics in all_tactics() {
             let tree = Tree::new(instance, instance.fullest()).with_tactics(tactics);
             assert_proves(instance, &tree.search(None, unlimited().under(&control)), optimum);
+        }
+    });
+}
+
+#[test]
+fn branch_and_bound_agrees_with_enumeration_on_long_lines() {
+    for_all(8, short_trains_on_long_lines(), |instance| {
+        let optimum = prove(ExactMethod::Enumeration, instance).z;
+        for tactics in all_tactics() {
+            let tree = Tree::new(instance, instance.fullest()).with_tactics(tactics);
+            assert_proves(instance, &tree.search(None, unlimited()), optimum);
         }
     });
 }

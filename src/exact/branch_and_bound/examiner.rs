@@ -17,6 +17,8 @@ use crate::support::meter::Meter;
 const NEARLY_TIED: f32 = 1e-3;
 /// Under the passenger model, scores that differ by less than this share are the same but for rounding.
 const TIE: f64 = 1e-13;
+/// Setting up a node is a unit of work for each slot, and one for this many quotas.
+const QUOTAS_IN_A_UNIT: usize = 4;
 
 pub(super) enum Verdict {
     /// Nothing in the node beats the incumbent.
@@ -58,7 +60,7 @@ impl<'a> Examiner<'a> {
     /// Any better pattern that it meets is offered to `best`.
     pub fn examine(&mut self, node: &mut Node, best: &mut Incumbent, meter: &mut Meter) -> Verdict {
         let upper = best.z;
-        meter.spend((self.relaxation.slots.all.len() + self.quotas.len() / 4 + 1) as u64);
+        meter.spend((self.relaxation.slots.all.len() + self.quotas.len() / QUOTAS_IN_A_UNIT + 1) as u64);
         if let Some(verdict) = self.without_a_bound(node) {
             return verdict;
         }

@@ -6,9 +6,9 @@ const MOST_LISTED: f64 = 65536.0;
 const QUICKLY_SEARCHED: usize = 22;
 /// With more than this, one search can take minutes.
 const MOST_SEARCHED: usize = 36;
-/// Slow searches at every node pay only if they end in a proof. That is likely where the root's gap, times the
-/// number of trains that have a choice, is below this.
-const PROVABLE_GAP: f64 = 0.18;
+/// Slow searches at every node pay only if they end in a proof. There is hope of one where the root's gap, times
+/// the number of trains that have a choice, is below this. Tokaido-Sanyo has about half as much.
+const PROVABLE_GAP: f64 = 0.3;
 
 /// When to use which bound: the constants above. The tests lower them, to reach every path on small problems.
 #[derive(Clone, Copy)]

@@ -76,7 +76,7 @@ class Stopping(Problem):  # type: ignore[misc, unused-ignore]
             overtaking = overtake_loss * faster_sum / np.maximum(rate, 1e-9)
             losses[everyone, trains] = (cycle * stop_loss - overtaking) / (cycle - overtake_loss * faster)
             faster_sum += losses[everyone, trains] * rate
-        return losses
+        return np.asarray(losses)
 
     def minutes(self, times: Array) -> Array:
         """Equations 3-4 to 3-6, given each train's time on each pair."""

@@ -62,6 +62,14 @@ impl Model {
         }
     }
 
+    /// The times by which a heuristic's rough scores weigh stops and waits, or `None` if every stop just costs 1.
+    pub(crate) fn sketched_times(&self) -> Option<&Passenger> {
+        match self {
+            Self::StopCount => None,
+            Self::Passenger(model) => Some(model),
+        }
+    }
+
     /// Checks that the settings fit a line and its number of trains.
     pub(crate) fn check(&self, stations: usize, trains: usize) -> Result<()> {
         match self {

@@ -14,7 +14,7 @@ use fearless_simd::{Level, Simd, dispatch};
 use self::side_effects::{Added, SideEffects};
 use self::table::Table;
 use crate::cost::stop_losses;
-use crate::problem::{Instance, MAX_TRAINS, Model, Passenger, Stops};
+use crate::problem::{Instance, MAX_TRAINS, Passenger, Stops};
 
 /// What a move costs apart from its rescoring, and what each train's loss at a stop costs to work out. Both are in
 /// the nanoseconds of [`unit_cost`](crate::search::unit_cost).
@@ -35,10 +35,7 @@ pub(crate) struct Sketch<'a> {
 impl<'a> Sketch<'a> {
     /// `None` if single precision cannot hold the problem's times. It holds no pattern until [`Sketch::set`].
     pub fn new(instance: &'a Instance) -> Option<Self> {
-        let passenger = match instance.model() {
-            Model::StopCount => None,
-            Model::Passenger(model) => Some(model),
-        };
+        let passenger = instance.model().sketched_times();
         let is_safe = passenger.is_none_or(|model| {
             let left_of_cycle = model.cycle - model.overtake_loss * (instance.trains() - 1) as f64;
             let greatest_loss = model.stop_loss * model.cycle / left_of_cycle;

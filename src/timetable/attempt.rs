@@ -17,11 +17,11 @@ use crate::support::text::fixed;
 // time in proportion to them. Each figure is set by the time that a planner should wait on two cores.
 
 /// The moves grow faster than the calls, since a longer line also has more ways to order its trains. This factor
-/// gives a line of 35 stations by 7 trains about eight seconds.
+/// gives a line of 35 stations by 7 trains just under ten seconds.
 const MOVES_FACTOR: f64 = 850.0;
-/// The bounds on the moves times the calls, which stand for about two seconds and about twenty.
+/// The bounds on the moves times the calls, which stand for about two seconds and about 25.
 const LEAST_WORK: f64 = 9e7;
-const MOST_WORK: f64 = 9e8;
+const MOST_WORK: f64 = 7e8;
 /// A tiny line has nothing left to find after this many moves for each call.
 const MOST_MOVES_A_CALL: f64 = 40_000.0;
 /// With the stops given, a search has this share of the moves. One that chooses stops spends less than this share on

@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Regenerates every committed instance, result and chart, in about three minutes on two cores.
+# Regenerates every committed instance, result and chart, in about ten minutes on two cores.
 # It leaves git clean unless a result has changed.
 #
 # With --references SECONDS it also works that long on each unproven reference value of the large and hard suites.
@@ -55,3 +55,4 @@ done
 
 stopbench timetable instances/shinkansen/tohoku.toml --must-stop Omiya --out "$scratch/timetable" >/dev/null
 cp "$scratch/timetable/diagram.svg" results/studies/tohoku-diagram.svg
+# docs/timetable.md holds the output of scripts/timetable_study.py, which takes two minutes more.

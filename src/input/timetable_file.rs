@@ -51,7 +51,8 @@ impl Scenario {
                 row.check_format(column)?;
             }
             let (name, call) = row.call(columns, self)?;
-            match trains.iter_mut().find(|(known, _)| names::key(known) == names::key(&name)) {
+            let key = names::key(&name);
+            match trains.iter_mut().find(|(known, _)| names::key(known) == key) {
                 Some((_, calls)) => calls.push((row.number, call)),
                 None => trains.push((name, vec![(row.number, call)])),
             }

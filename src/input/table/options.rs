@@ -219,24 +219,21 @@ enum Pairs<T> {
     Table(BTreeMap<String, T>),
 }
 
-fn deserialize_filters<'de, D: Deserializer<'de>>(filters: D) -> Result<Vec<RowFilter>, D::Error> {
-    match Pairs::<OneOrMany<Name>>::deserialize(filters)? {
-        Pairs::Typed(texts) => {
-            texts.into_vec().iter().map(|text| text.parse().map_err(serde::de::Error::custom)).collect()
-        }
-        Pairs::Table(table) => {
-            Ok(table.into_iter().map(|(column, values)| RowFilter::new(column, values.into_vec())).collect())
+impl<T> Pairs<T> {
+    /// The settings, each parsed from its text or made from a name and its value.
+    fn into_settings<S: FromStr<Err = Error>>(self, from_pair: impl Fn(String, T) -> S) -> Result<Vec<S>> {
+        match self {
+            Self::Typed(texts) => texts.into_vec().iter().map(|text| text.parse()).collect(),
+            Self::Table(table) => Ok(table.into_iter().map(|(name, value)| from_pair(name, value)).collect()),
         }
     }
 }
 
+fn deserialize_filters<'de, D: Deserializer<'de>>(filters: D) -> Result<Vec<RowFilter>, D::Error> {
+    let filter = |column, values: OneOrMany<Name>| RowFilter::new(column, values.into_vec());
+    Pairs::deserialize(filters)?.into_settings(filter).map_err(serde::de::Error::custom)
+}
+
 fn deserialize_renames<'de, D: Deserializer<'de>>(renames: D) -> Result<Vec<Rename>, D::Error> {
-    match Pairs::<Name>::deserialize(renames)? {
-        Pairs::Typed(texts) => {
-            texts.into_vec().iter().map(|text| text.parse().map_err(serde::de::Error::custom)).collect()
-        }
-        Pairs::Table(table) => {
-            Ok(table.into_iter().map(|(in_table, on_line)| Rename::new(in_table, on_line)).collect())
-        }
-    }
+    Pairs::<Name>::deserialize(renames)?.into_settings(Rename::new).map_err(serde::de::Error::custom)
 }

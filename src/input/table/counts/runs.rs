@@ -7,7 +7,6 @@ use crate::input::table::dictionary::Dictionary;
 use crate::input::table::grid::{Cell, Grid, Row};
 use crate::input::table::labels::{is_error_value, is_total, may_be_total};
 use crate::input::table::list::{Body, Header, has_word};
-use crate::input::table::numbers::is_number;
 use crate::input::table::options::{Decimal, TableOptions};
 use crate::input::table::stations::Wanted;
 use crate::support::error::{Cause, Result, bail};
@@ -138,10 +137,7 @@ impl<'a> Table<'_, 'a> {
     /// A row of text with too few or too many fields has its counts in the wrong columns.
     fn check_width(&self, row: Row) -> Result<()> {
         let Some(fields) = row.fields() else { return Ok(()) };
-        if let Some(cell) = row.cells().find(|&cell| cell.column > self.header.last_column() && is_number(cell)) {
-            let fault = ", beyond the table's last column; a number with a separator in it needs quotes";
-            return Err(cell.error(Cause::Malformed, fault));
-        }
+        self.header.check_width(row)?;
         let last = self.columns.counts.iter().map(|pair| pair.boardings.max(pair.alightings)).max().unwrap_or(0);
         if fields <= last {
             let message = format!("{} is missing; the row ends before its counts", self.grid.place(row.number, last));

@@ -94,6 +94,20 @@ impl<'a> Header<'a> {
         self.headings.keys().next_back().copied().unwrap_or(0)
     }
 
+    /// A number beyond the last column is the rest of one that a separator split. In a workbook, one that stands
+    /// apart belongs to another table.
+    pub fn check_width(&self, row: Row) -> Result<()> {
+        let last = self.last_column();
+        let beyond = row.cells().rev().take_while(|cell| cell.column > last);
+        match beyond.filter(|&cell| is_number(cell) && (row.fields().is_some() || cell.column == last + 1)).last() {
+            Some(cell) => Err(cell.error(
+                Cause::Malformed,
+                ", beyond the table's last column; a number with a separator in it needs quotes",
+            )),
+            None => Ok(()),
+        }
+    }
+
     /// The column with this heading, or else with this number from 1. The name comes from `setting`.
     pub fn column(&self, name: &str, setting: &'static str) -> Result<usize> {
         let wanted = [key(name), key(without_comment_mark(name))];

@@ -107,7 +107,7 @@ impl<'a> List<'a> {
             }
             if is_kept {
                 left_out.totals += usize::from(is_total_row);
-                self.check_width(row)?;
+                self.header.check_width(row)?;
             }
         }
         Ok((stations, left_out))
@@ -133,20 +133,6 @@ impl<'a> List<'a> {
             left_out.first_note.get_or_insert(row.number);
         }
         Ok(())
-    }
-
-    /// A number beyond the last column is the rest of one that a separator split. In a workbook, one that stands
-    /// apart belongs to another table.
-    fn check_width(&self, row: Row) -> Result<()> {
-        let last = self.header.last_column();
-        let beyond = row.cells().rev().take_while(|cell| cell.column > last);
-        match beyond.filter(|&cell| is_number(cell) && (row.fields().is_some() || cell.column == last + 1)).last() {
-            Some(cell) => Err(cell.error(
-                Cause::Malformed,
-                ", beyond the table's last column; a number with a separator in it needs quotes",
-            )),
-            None => Ok(()),
-        }
     }
 
     /// What looked like a header or a title is a row of trips with a bad cell, if it names two stations.

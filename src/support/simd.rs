@@ -1,5 +1,7 @@
 //! Vector instructions, chosen when the program runs.
 
+use fearless_simd::Level;
+
 /// Compiles a function for AVX-512, for AVX2 and for the baseline, and calls the best that the
 /// processor has. Its helpers must be `#[inline(always)]` to be compiled along with it.
 /// The feature `no-avx512` leaves out the first, so that one processor can measure both.
@@ -18,6 +20,16 @@ macro_rules! vectorised {
 }
 pub(crate) use vectorised;
 
+/// The same choice of instructions, for code that is written with explicit vectors.
+pub(crate) fn vector_level() -> Level {
+    let level = Level::new();
+    #[cfg(all(feature = "no-avx512", target_arch = "x86_64"))]
+    if let Some(avx2) = level.as_avx2() {
+        return Level::Avx2(avx2);
+    }
+    level
+}
+
 /// `min` without its care for NaN, which costs three instructions in place of one.
 #[inline(always)]
 pub(crate) fn lower<R: PartialOrd>(a: R, b: R) -> R {
@@ -27,4 +39,11 @@ pub(crate) fn lower<R: PartialOrd>(a: R, b: R) -> R {
 #[inline(always)]
 pub(crate) fn higher<R: PartialOrd>(a: R, b: R) -> R {
     if a > b { a } else { b }
+}
+
+/// `value` rounded and clamped to 16 bits. Unlike `as`, this vectorises.
+#[inline(always)]
+pub(crate) fn sixteen_bits(value: f32) -> u16 {
+    // Adding 2²³ leaves the rounded value in the lowest bits.
+    (lower(higher(value, 0.0), f32::from(u16::MAX)) + 8_388_608.0).to_bits() as u16
 }

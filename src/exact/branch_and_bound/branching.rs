@@ -1,6 +1,6 @@
 //! Where to split a node. Any choice is correct; a good one keeps the tree small.
 
-use super::node::{Group, Node, Question, Split};
+use super::node::{Bounding, Group, Node, Question, Split};
 use super::relaxation::Relaxation;
 use super::travellers::{Planning, Random, Travellers};
 use crate::problem::{MAX_STATIONS, Quota, Stops};
@@ -11,9 +11,9 @@ const PASSING: f32 = 2.4;
 /// all the trains settles its trips.
 const DECIDED_TRAIN: f32 = 0.7;
 /// And this much more for each neighbour that the group has decided, since that settles the short trips.
-const DECIDED_NEIGHBOUR: f32 = 0.15;
+const DECIDED_NEIGHBOUR: f32 = 0.5;
 /// The doubt left about a station on which the relaxation does not waver, so that such stations still have an order.
-const LEAST_DOUBT: f32 = 0.005;
+const LEAST_DOUBT: f32 = 0.01;
 /// Travellers who turn up at random spread over the trains, so one train's stop matters this much as to a planner.
 const RANDOM_PASSING: f32 = 0.5;
 const RANDOM_BOARDING: f32 = 0.3;
@@ -21,8 +21,10 @@ const RANDOM_BOARDING: f32 = 0.3;
 const SHORT_QUOTA: f32 = 100.0;
 /// A quota is short when the relaxation gives it this many trains too few.
 const SHORTFALL: f32 = 0.05;
-/// The numbers of stops are split first while the losses that they hide, times this, exceed the room.
-const HIDDEN_LOSS: f32 = 10.0;
+/// The numbers of stops are split first while the losses that they hide, times this, exceed the room. By stop sets
+/// that is nearly always, and the bound by teams needs it. A node bounded by rides is too dear to spend on small ones.
+const HIDDEN_LOSS_BY_SETS: f32 = 100.0;
+const HIDDEN_LOSS_BY_RIDES: f32 = 10.0;
 /// Stops that a group may fall short of its leaning count this much beside those that it may exceed it by.
 const FEWER_STOPS: f32 = 0.3;
 
@@ -52,9 +54,10 @@ impl Leaning {
 
 /// How to split a node that is not settled.
 pub(super) fn choose(node: &Node, relaxation: &Relaxation, leanings: &[Leaning], quotas: &[Quota]) -> Split {
-    let room = (1.0 - node.bound / relaxation.upper) as f32;
+    let room = (relaxation.cutoff() - node.bound / relaxation.upper) as f32;
+    let weight = if node.bounding == Bounding::Rides { HIDDEN_LOSS_BY_RIDES } else { HIDDEN_LOSS_BY_SETS };
     match on_number_of_stops(node, leanings) {
-        Some((excess, split)) if HIDDEN_LOSS * relaxation.costing.overtaking() as f32 * excess > room => split,
+        Some((excess, split)) if weight * relaxation.costing.overtaking() as f32 * excess > room => split,
         _ => on_station(node, leanings, &stakes(node, relaxation, leanings, quotas)),
     }
 }

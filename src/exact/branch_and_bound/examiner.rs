@@ -10,7 +10,7 @@ use super::sets::SetBound;
 use super::slots::Slots;
 use super::tactics::Tactics;
 use crate::exact::incumbent::Incumbent;
-use crate::problem::{Instance, Pattern, Quota, Stops};
+use crate::problem::{Instance, Quota, Stops};
 use crate::support::meter::Meter;
 
 /// The least score is worked out exactly when its `f32` estimate is this near the incumbent's.
@@ -21,10 +21,8 @@ const TIE: f64 = 1e-13;
 const QUOTAS_IN_A_UNIT: usize = 4;
 
 pub(super) enum Verdict {
-    /// Nothing in the node beats the incumbent.
+    /// Nothing that is left in the node beats the incumbent and the goal.
     Closed,
-    /// The node is down to this pattern.
-    Pattern(Pattern),
     Split(Split),
     /// The node's bound holds, but it is to be examined again: the meter ran out, or another bound is due.
     Unfinished,
@@ -57,12 +55,13 @@ impl<'a> Examiner<'a> {
         }
     }
 
-    /// Any better pattern that it meets is offered to `best`.
-    pub fn examine(&mut self, node: &mut Node, best: &mut Incumbent, meter: &mut Meter) -> Verdict {
+    /// Looks only for patterns that beat both `best` and `goal`. Any better pattern that it meets is offered to `best`.
+    pub fn examine(&mut self, node: &mut Node, goal: f64, best: &mut Incumbent, meter: &mut Meter) -> Verdict {
         let upper = best.z;
+        self.relaxation.goal = goal;
         meter.spend((self.relaxation.slots.all.len() + self.quotas.len() / QUOTAS_IN_A_UNIT + 1) as u64);
-        if let Some(verdict) = self.without_a_bound(node) {
-            return verdict;
+        if self.is_down_to_one(node, best) {
+            return Verdict::Closed;
         }
         if upper == 0.0 || self.can_only_tie(node, upper) {
             return Verdict::Closed;
@@ -86,8 +85,8 @@ impl<'a> Examiner<'a> {
             return Verdict::Unfinished;
         }
         self.relaxation.store_levels(node);
-        if let Some(verdict) = self.without_a_bound(node) {
-            return verdict;
+        if self.is_down_to_one(node, best) {
+            return Verdict::Closed;
         }
         if node.depth == 0 && self.changes_bounding(node) {
             return Verdict::Unfinished;
@@ -95,12 +94,15 @@ impl<'a> Examiner<'a> {
         Verdict::Split(branching::choose(node, &self.relaxation, &self.leanings, self.quotas))
     }
 
-    /// The verdict on a node that has one pattern or none.
-    fn without_a_bound(&self, node: &mut Node) -> Option<Verdict> {
+    /// Whether the node has one pattern or none. That one is offered to `best`.
+    fn is_down_to_one(&self, node: &mut Node, best: &mut Incumbent) -> bool {
         if !node.propagate(self.quotas) {
-            return Some(Verdict::Closed);
+            return true;
         }
-        node.is_settled().then(|| node.pattern(self.instance).map_or(Verdict::Closed, Verdict::Pattern))
+        if let Some(pattern) = node.is_settled().then(|| node.pattern(self.instance)).flatten() {
+            best.offer(self.instance, pattern);
+        }
+        node.is_settled()
     }
 
     /// Sets up the relaxation, and says whether even the cheapest rides do not beat the incumbent.

@@ -22,6 +22,9 @@
 //! Under the passenger model a train's loss at a stop depends on how many stops the others make. The bound uses the
 //! least loss that the node allows, and the search also splits on the number of stops, until that loss is the true one.
 //! The bound also gains a *surcharge* for the travellers who turn up at random, because trains come in whole numbers.
+//! Where that leaves much room, a node gets the dearer bound by *teams*, which knows this from the start.
+//!
+//! When the open nodes fill the memory, they are no longer split. Each is *lifted* in turn, which raises its bound.
 //!
 //! # Vocabulary
 //!
@@ -44,6 +47,9 @@
 //! | endgame | the search through a node's last few combinations of stop sets | implicit enumeration |
 //! | water level | the level of a pair's travellers who turn up at random, at the best headways | water-filling |
 //! | surcharge | what they pay where a level lies between those of k and k + 1 trains | convex envelope |
+//! | team | the trains that have a choice and serve a pair | term of a disjunction |
+//! | price, fee | what a pair pays in the bound by teams, and what a train earns of that | multipliers of a disjunctive relaxation |
+//! | lift, goal | a search below one node for any pattern that scores less than the goal | iterative deepening, threshold |
 //! | toll | a price that makes the origins agree | multiplier of a Lagrangian decomposition |
 //! | leaning | the average of the stop sets that an ascent chose | fractional primal solution |
 //!
@@ -53,10 +59,11 @@
 //! # The order in which to read it
 //!
 //! 1. `node.rs`: what a node is, and how it is split.
-//! 2. `tree.rs`: the search, and how it is shared among threads. `frontier.rs` keeps its open nodes.
+//! 2. `tree.rs`: the search, and how it is shared among threads. `frontier.rs` keeps its open nodes, `dive.rs`
+//!    works on one of them, and `pace.rs` says how far to lift.
 //! 3. `examiner.rs`: what is done to one node. `tactics.rs` says which bound it gets.
 //! 4. `travellers.rs`, `slots.rs`, `losses.rs`, `surcharge.rs` and `relaxation.rs`: the parts of the formula above.
-//! 5. `sets/` and `rides/`: the two ways to the highest gain.
+//! 5. `sets/` and `rides/`: the two ways to the highest gain. `sets/teams/` comes last.
 //! 6. `branching.rs`: where to split.
 //!
 //! `lanes.rs` is only vector arithmetic, and `scorer.rs` only scores patterns. The tuned numbers in these files were
@@ -64,11 +71,13 @@
 //! takes, and never whether it is right. The margins against rounding are not tuned, and must not be lowered.
 
 mod branching;
+mod dive;
 mod examiner;
 mod frontier;
 mod lanes;
 mod losses;
 mod node;
+mod pace;
 mod relaxation;
 mod rides;
 mod scorer;

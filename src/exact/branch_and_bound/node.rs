@@ -15,6 +15,8 @@ const GROUP_BYTES: usize = 160;
 #[derive(Clone)]
 pub(super) struct Group {
     pub trains: usize,
+    /// Whether its trains had no choice even at the root.
+    pub is_fixed: bool,
     /// Where its trains must stop, their ends included, and where they may.
     pub must: Stops,
     pub may: Stops,
@@ -31,7 +33,17 @@ pub(super) struct Group {
 
 impl Group {
     pub fn new(trains: usize, must: Stops, may: Stops) -> Self {
-        Self { trains, must, may, fewest: must.len(), most: may.len(), listed: None, core: None, tolls: None }
+        Self {
+            trains,
+            is_fixed: must == may,
+            must,
+            may,
+            fewest: must.len(),
+            most: may.len(),
+            listed: None,
+            core: None,
+            tolls: None,
+        }
     }
 
     /// The stations that are not yet decided.
@@ -95,8 +107,12 @@ impl Group {
 }
 
 /// A list's memory, divided among the nodes that share it.
+fn share_of<T>(list: &Arc<[T]>) -> usize {
+    size_of_val(&**list) / Arc::strong_count(list)
+}
+
 fn shared_bytes<T>(list: &Option<Arc<[T]>>) -> usize {
-    list.as_ref().map_or(0, |list| size_of_val(&**list) / Arc::strong_count(list))
+    list.as_ref().map_or(0, share_of)
 }
 
 /// What a split asks of each train of a group.
@@ -121,12 +137,23 @@ pub(super) enum Bounding {
     Sets,
 }
 
+/// Where a branch stands with the bound by teams.
+#[derive(Clone)]
+pub(super) enum Teams {
+    Untried,
+    /// With the terms that the parent reached.
+    InUse(Arc<[Chunk]>),
+    /// It did little more than the ordinary bound, or the stop sets have become few.
+    GivenUp,
+}
+
 #[derive(Clone)]
 pub(super) struct Node {
     /// Every train is in one. Any all-stop train is alone in the first.
     pub groups: Vec<Group>,
     /// By slot. A child starts from its parent's.
     pub levels: ByKind<Option<Arc<[Chunk]>>>,
+    pub teams: Teams,
     pub bounding: Bounding,
     /// No pattern in this node that beats the incumbent scores less.
     pub bound: f64,
@@ -135,6 +162,8 @@ pub(super) struct Node {
     pub root_bound: Option<f64>,
     /// The room at which an endgame last failed, in this node or above it.
     pub failed_endgame: Option<f64>,
+    /// The work of the last lift of this very node, if it has had one.
+    pub last_lift: Option<u64>,
     pub depth: usize,
 }
 
@@ -148,10 +177,12 @@ impl Node {
         Self {
             groups,
             levels: [None, None],
+            teams: Teams::Untried,
             bounding: Bounding::Rides,
             bound,
             root_bound: None,
             failed_endgame: None,
+            last_lift: None,
             depth: 0,
         }
     }
@@ -193,7 +224,7 @@ impl Node {
     /// Adds a child for each number of the group's trains that say yes.
     pub fn split(mut self, Split { group, question }: Split, children: &mut Vec<Self>) {
         let whole = self.groups.swap_remove(group);
-        self.depth += 1;
+        (self.depth, self.last_lift) = (self.depth + 1, None);
         for yes in 0..=whole.trains {
             let mut groups = Vec::with_capacity(self.groups.len() + 2);
             groups.extend_from_slice(&self.groups);
@@ -202,12 +233,16 @@ impl Node {
                     groups.push(whole.answering(question, answer, trains));
                 }
             }
-            children.push(Self { groups, levels: self.levels.clone(), ..self });
+            children.push(Self { groups, levels: self.levels.clone(), teams: self.teams.clone(), ..self });
         }
     }
 
     /// About the memory that the node keeps alive.
     pub fn bytes(&self) -> usize {
-        self.levels.iter().map(shared_bytes).chain(self.groups.iter().map(Group::bytes)).sum()
+        let terms = match &self.teams {
+            Teams::InUse(terms) => share_of(terms),
+            Teams::Untried | Teams::GivenUp => 0,
+        };
+        terms + self.levels.iter().map(shared_bytes).chain(self.groups.iter().map(Group::bytes)).sum::<usize>()
     }
 }

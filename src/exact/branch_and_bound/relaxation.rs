@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::lanes::{Chunk, LaneBits, WIDTH, dot, each, one_chunk_at_a_time, total};
 use super::losses::{Losses, least_losses};
 use super::node::{Group, Node};
-use super::slots::{Slots, UNSERVED};
+use super::slots::{Slots, StopsOnTheWay, UNSERVED};
 use super::surcharge::{Breaks, Service};
 use super::travellers::{ByKind, Planning, Random, Travellers};
 use crate::exact::costing::Costing;
@@ -68,6 +68,8 @@ pub(super) struct Relaxation<'a> {
     pub stations: usize,
     /// The Z that the weights are relative to.
     pub upper: f64,
+    /// Patterns that score more than this are of no interest either.
+    pub goal: f64,
     pub levels: ByKind<Levels>,
     /// By slot: the cheapest ride that any train can offer, and the cheapest that is sure to be offered.
     pub cheapest: Vec<Chunk>,
@@ -85,7 +87,8 @@ impl<'a> Relaxation<'a> {
             Levels { weights: zeros(), gain_weights: zeros(), values: zeros(), lowest, highest, breaks }
         });
         let (costing, stations) = (Costing::of(instance), instance.stations());
-        Self { slots, costing, stations, upper: 0.0, levels, cheapest: zeros.clone(), assured: zeros, offers: vec![] }
+        let (cheapest, assured) = (zeros.clone(), zeros);
+        Self { slots, costing, stations, upper: 0.0, goal: f64::INFINITY, levels, cheapest, assured, offers: vec![] }
     }
 
     /// Levels to start from: about what the trips pay under `pattern`.
@@ -148,10 +151,11 @@ impl<'a> Relaxation<'a> {
             self.levels.each_ref().map(|levels| (!levels.values.is_empty()).then(|| levels.values[..].into()));
     }
 
-    /// The bound at or above which nothing beats the incumbent.
+    /// The bound above which nothing beats the incumbent and the goal.
     pub fn cutoff(&self) -> f64 {
         // Between whole scores, a better one is better by at least 1.
-        if self.costing.is_whole && self.upper < EXACTLY_WHOLE { (self.upper - 1.0) / self.upper } else { 1.0 }
+        let least_step = if self.costing.is_whole && self.upper < EXACTLY_WHOLE { 1.0 } else { 0.0 };
+        self.goal.min(self.upper - least_step) / self.upper
     }
 
     /// At most Σ weight × level and the surcharges, less the gains that are not terms because the node has settled them.
@@ -275,19 +279,18 @@ impl Relaxation<'_> {
 }
 
 impl Offer {
+    /// The least loss of any of the group's sets.
+    #[inline(always)]
+    pub fn least_loss(&self, group: &Group) -> f32 {
+        self.losses[group.fewest..=group.most].iter().copied().fold(f32::MAX, lower)
+    }
+
     #[inline(always)]
     fn find_rides(&mut self, group: &Group, slots: &Slots) {
-        let (mut least_loss, mut most_loss) = (f32::MAX, 0.0);
-        for &loss in &self.losses[group.fewest..=group.most] {
-            (least_loss, most_loss) = (lower(least_loss, loss), higher(most_loss, loss));
-        }
-        // How many of its open stations the group can pass, and at how many it can stop.
-        let (passes, stops) = ((group.may.len() - group.fewest) as f32, (group.most - group.must.len()) as f32);
+        let least_loss = self.least_loss(group);
+        let most_loss = self.losses[group.fewest..=group.most].iter().copied().fold(0.0, higher);
         for chunk in 0..slots.chunks() {
-            let (required, open_ends) = slots.count(chunk, group.must);
-            let (allowed, passed_ends) = slots.count(chunk, group.may);
-            let fewest = each(|i| higher(required[i], allowed[i] - passes));
-            let most = each(|i| higher(fewest[i], lower(allowed[i], required[i] + stops - open_ends[i])));
+            let StopsOnTheWay { fewest, most, open_ends, passed_ends } = slots.stops_on_the_way(chunk, group);
             let slowest = each(|i| most_loss * most[i]);
             self.cheapest[chunk] = each(|i| if passed_ends[i] == 0.0 { least_loss * fewest[i] } else { UNSERVED });
             self.dearest[chunk] = each(|i| if open_ends[i] == 0.0 { slowest[i] } else { UNSERVED });
@@ -333,7 +336,11 @@ fn keep_lower(values: &mut [Chunk], others: &[Chunk]) {
 
 /// The level at which the rides below `level` would share the cycle, each being offered by so many trains.
 #[inline(always)]
-fn towards_water_level<'a>(level: Chunk, cycle: f32, rides: impl Iterator<Item = (f32, &'a Chunk)>) -> Chunk {
+pub(super) fn towards_water_level<'a>(
+    level: Chunk,
+    cycle: f32,
+    rides: impl Iterator<Item = (f32, &'a Chunk)>,
+) -> Chunk {
     let (mut sum, mut used) = ([cycle; WIDTH], [0.0; WIDTH]);
     for (trains, rides) in rides {
         let below = each(|i| if rides[i] <= level[i] { trains } else { 0.0 });

@@ -1,9 +1,11 @@
 //! The pairs whose cost can vary, and what a train's rides cost on many of them at once.
 
 use super::lanes::{Chunk, WIDTH, each, one_chunk_at_a_time};
+use super::node::Group;
 use super::travellers::ByKind;
 use crate::exact::costing::Costing;
 use crate::problem::{Instance, Stops, pairs};
+use crate::support::simd::{higher, lower};
 
 /// The cost of a ride that a train does not offer. It is far above any level.
 pub(super) const UNSERVED: f32 = 1e12;
@@ -24,6 +26,15 @@ pub(super) struct Slot {
 struct Spans {
     between: [u32; WIDTH],
     ends: [u32; WIDTH],
+}
+
+/// For a chunk of slots, the intermediate stops that a group's ride can have.
+pub(super) struct StopsOnTheWay {
+    pub fewest: Chunk,
+    pub most: Chunk,
+    /// How many of the two ends the group need not stop at, and how many it cannot.
+    pub open_ends: Chunk,
+    pub passed_ends: Chunk,
 }
 
 pub(super) struct Slots {
@@ -73,9 +84,20 @@ impl Slots {
         }
     }
 
+    #[inline(always)]
+    pub fn stops_on_the_way(&self, chunk: usize, group: &Group) -> StopsOnTheWay {
+        // How many of its open stations the group can pass, and at how many it can stop.
+        let (passes, stops) = ((group.may.len() - group.fewest) as f32, (group.most - group.must.len()) as f32);
+        let (required, open_ends) = self.count(chunk, group.must);
+        let (allowed, passed_ends) = self.count(chunk, group.may);
+        let fewest = each(|i| higher(required[i], allowed[i] - passes));
+        let most = each(|i| higher(fewest[i], lower(allowed[i], required[i] + stops - open_ends[i])));
+        StopsOnTheWay { fewest, most, open_ends, passed_ends }
+    }
+
     /// For a chunk of slots: how many of `stations` lie on the way, and how many of the two ends are not among them.
     #[inline(always)]
-    pub fn count(&self, chunk: usize, stations: Stops) -> (Chunk, Chunk) {
+    fn count(&self, chunk: usize, stations: Stops) -> (Chunk, Chunk) {
         let (mut between, mut missing) = ([0; WIDTH], [0; WIDTH]);
         for (word, spans) in self.spans.iter().enumerate() {
             one_chunk_at_a_time();

@@ -1,6 +1,6 @@
 //! The search through the nodes, on every core.
 //!
-//! It goes in rounds. Each takes a batch of open nodes and dives into each for a fixed amount of work, against the
+//! It goes in rounds. Each takes a batch of open nodes and dives into each, against the
 //! incumbent as it stood when the round began. So the result, and the pattern chosen among equal optima, do not
 //! depend on the number of threads.
 
@@ -8,9 +8,11 @@ use std::sync::{Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::examiner::{Examiner, Verdict};
+use super::dive::{DIVE, Dive, Manner};
+use super::examiner::Examiner;
 use super::frontier::Frontier;
-use super::node::{Bounding, Node};
+use super::node::Node;
+use super::pace::Pace;
 use super::relaxation::Relaxation;
 use super::slots::Slots;
 use super::tactics::Tactics;
@@ -24,15 +26,17 @@ use crate::support::control::Progress;
 use crate::support::meter::Meter;
 
 /// The dives in a round. With many more than there are cores, few cores wait at its end.
-const BATCH: usize = 64;
-/// The work in one dive: some ten milliseconds.
-const DIVE: u64 = 250_000;
+const BATCH: u64 = 64;
+/// The same for lifts, whose work differs far more from one to the next.
+const LIFTS: u64 = 256;
 /// A dive leaves for later the nodes whose bound is above this share of the gap, so that the gap closes steadily.
-const DIVE_HEIGHT: f64 = 0.15;
+const DIVE_HEIGHT: f64 = 0.25;
 /// The heuristic is due one unit of work for this many of the search's, which is about a twentieth of the time.
-const WORK_PER_HEURISTIC_WORK: f64 = 150.0;
+const WORK_PER_HEURISTIC_WORK: f64 = 300.0;
 /// It runs again when it is due this many times its last effort.
 const EFFORT_GROWTH: f64 = 3.0;
+/// A run may take this share of the time that is left, so that the bound gets its turn.
+const HEURISTIC_TIME_SHARE: f64 = 0.4;
 /// Longer runs than this seldom find more.
 const MOST_EFFORT: f64 = 2.0 * ONE_PROBLEM_EFFORT;
 
@@ -54,6 +58,8 @@ struct Searching<'a> {
     examiners: Examiners<'a>,
     best: Incumbent,
     open: Frontier,
+    most_bytes: usize,
+    pace: Pace,
 }
 
 /// Lends examiners to the dives. An examiner remembers nothing that matters, but its tables are slow to allocate.
@@ -73,13 +79,6 @@ impl<'a> Examiners<'a> {
     }
 }
 
-/// What one dive leaves.
-struct Dive {
-    best: Incumbent,
-    open: Vec<Node>,
-    work: u64,
-}
-
 impl<'a> Tree<'a> {
     /// `start` must be a valid pattern.
     pub fn new(instance: &'a Instance, start: Pattern) -> Self {
@@ -97,10 +96,12 @@ impl<'a> Tree<'a> {
         let Self { instance, start, tactics } = self;
         let (slots, quotas) = (Slots::new(instance), instance.quotas().iter().collect::<Vec<_>>());
         let mut open = Frontier::default();
-        open.add(root(instance, &slots, &quotas, &start), false);
+        open.add(root(instance, &slots, &quotas, &start));
         let make = || Examiner::new(instance, &slots, &quotas, tactics);
         let examiners = Examiners { make: &make, idle: Mutex::default() };
-        Searching { instance, examiners, best: Incumbent::new(instance, start), open }.run(heuristic, meter)
+        let (best, most_bytes) = (Incumbent::new(instance, start), tactics.most_bytes);
+        Searching { instance, examiners, best, open, most_bytes, pace: Pace::new(tactics.patience) }
+            .run(heuristic, meter)
     }
 }
 
@@ -134,41 +135,31 @@ impl Searching<'_> {
     }
 
     fn round(&mut self, meter: &mut Meter) {
-        let (is_depth_first, lowest) = (self.open.is_short_of_memory(), self.open.lowest_bound());
-        let highest_bound = if is_depth_first { f64::INFINITY } else { lowest + DIVE_HEIGHT * (self.best.z - lowest) };
+        let lowest = self.open.next().map_or(0.0, |node| node.bound);
+        let gap = self.best.z - lowest;
+        self.pace.note_bound(meter.spent(), lowest);
+        let (manner, most_dives) = if self.open.bytes() > self.most_bytes {
+            (Manner::Lift { rise: self.pace.rise(gap, meter.progress()) }, LIFTS)
+        } else {
+            (Manner::Split { highest_bound: lowest + DIVE_HEIGHT * gap }, BATCH)
+        };
         // Near the end of the counted work, fewer dives get a whole share each.
-        let dives = (meter.left() / DIVE).clamp(1, BATCH as u64) as usize;
+        let dives = (meter.left() / DIVE).clamp(1, most_dives) as usize;
         let batch: Vec<Node> = std::iter::from_fn(|| self.open.take()).take(dives).collect();
         let share = meter.part(meter.left() / batch.len() as u64);
-        let dive = |node| self.examiners.lend(|examiner| self.dive(examiner, node, highest_bound, share.clone()));
+        let dive = |node| self.examiners.lend(|examiner| Dive::new(examiner, node, manner, &self.best, share.clone()));
         let dives: Vec<Dive> = batch.into_par_iter().with_max_len(1).map(dive).collect();
+        let repeated = dives.iter().filter_map(|dive| Some((dive.work, dive.earlier_lift?)));
+        let (work, earlier_work) = repeated.fold((0, 0), |sums, own| (sums.0 + own.0, sums.1 + own.1));
+        self.pace.note_lifts(work, earlier_work);
         for dive in dives {
-            self.best.offer(self.instance, dive.best.pattern);
-            dive.open.into_iter().for_each(|node| self.open.add(node, is_depth_first));
+            if dive.best.z < self.best.z {
+                self.best = dive.best;
+            }
+            dive.open.into_iter().for_each(|node| self.open.add(node));
             meter.spend(dive.work);
         }
         meter.look();
-    }
-
-    /// Goes depth first below one node, into those whose bound is at most `highest_bound`.
-    fn dive(&self, examiner: &mut Examiner, node: Node, highest_bound: f64, mut meter: Meter) -> Dive {
-        let (mut best, mut stack, mut open) = (self.best.clone(), vec![node], Vec::new());
-        meter.look();
-        while meter.spent() < DIVE && !meter.exhausted() {
-            let Some(mut node) = stack.pop() else { break };
-            let verdict = examiner.examine(&mut node, &mut best, &mut meter);
-            // A node bounded by rides is dear, and seldom closes, so its children wait their turn.
-            let is_next = node.bound <= highest_bound && node.bounding != Bounding::Rides;
-            match verdict {
-                Verdict::Closed => {}
-                Verdict::Pattern(pattern) => best.offer(self.instance, pattern),
-                Verdict::Split(split) if is_next => node.split(split, &mut stack),
-                Verdict::Split(split) => node.split(split, &mut open),
-                Verdict::Unfinished => open.push(node),
-            }
-        }
-        open.append(&mut stack);
-        Dive { best, open, work: meter.spent() }
     }
 
     fn rerun_if_due(&mut self, last: &mut LastRun, meter: &Meter) {
@@ -178,7 +169,8 @@ impl Searching<'_> {
         let effort = (meter.spent() as f64 / WORK_PER_HEURISTIC_WORK / standard_run).clamp(least, MOST_EFFORT);
         if effort > EFFORT_GROWTH * last.effort {
             *last = LastRun { seed: last.seed.wrapping_add(2), effort };
-            self.best.offer(self.instance, better_of_two(self.instance, last.seed, effort, meter, 1.0));
+            self.best
+                .offer(self.instance, better_of_two(self.instance, last.seed, effort, meter, HEURISTIC_TIME_SHARE));
         }
     }
 }

@@ -1,12 +1,14 @@
 //! The exact methods against brute force and against each other, on random problems under random rules.
 
+use std::sync::{Arc, Mutex};
+
 use proptest::prelude::*;
 
 use crate::exact::bracket::Bracket;
 use crate::exact::branch_and_bound::{Tactics, Tree};
 use crate::exact::counting_bound::counting_bound;
 use crate::exact::method::{ExactMethod, certify};
-use crate::problem::{Instance, Pattern, Stops};
+use crate::problem::{Instance, Model, Passenger, Pattern, Stops};
 use crate::support::error::Cause;
 use crate::support::meter::Meter;
 use crate::{Control, Progress};
@@ -53,13 +55,26 @@ fn brute_force(instance: &Instance, trains: &mut Vec<Stops>) -> f64 {
     least
 }
 
-/// With few stop sets listed outright, a small problem also reaches the search for sets and the bound by rides.
-fn all_tactics() -> [Tactics; 5] {
+/// With lower limits, a small problem also reaches the search for sets, the bounds by rides and by teams, and lifts.
+fn all_tactics() -> [Tactics; 8] {
     let searching = Tactics { most_listed: 4.0, ..Tactics::default() };
     let searching_slowly = Tactics { quickly_searched: 2, provable_gap: f64::INFINITY, ..searching };
     let back_to_rides = Tactics { provable_gap: 0.0, ..searching_slowly };
     let never_searching = Tactics { most_searched: 0, ..searching };
-    [Tactics::default(), searching, searching_slowly, back_to_rides, never_searching]
+    let by_teams = Tactics { endgame_sets: 0, team_sets: 0, ..Tactics::default() };
+    let lifting = Tactics { most_bytes: 0, patience: 0.0, ..Tactics::default() };
+    let lifting_all_kinds =
+        Tactics { most_bytes: 3000, patience: 0.0, team_sets: 3, endgame_sets: 5, ..never_searching };
+    [
+        Tactics::default(),
+        searching,
+        searching_slowly,
+        back_to_rides,
+        never_searching,
+        by_teams,
+        lifting,
+        lifting_all_kinds,
+    ]
 }
 
 fn small(models: Models) -> impl Strategy<Value = Instance> {
@@ -102,6 +117,43 @@ fn branch_and_bound_agrees_with_enumeration_on_long_lines() {
             assert_proves(instance, &tree.search(None, unlimited()), optimum);
         }
     });
+}
+
+#[test]
+fn the_bound_by_teams_cuts_off_no_optimum_of_a_generated_line() {
+    let by_teams = Tactics { endgame_sets: 0, team_sets: 0, ..Tactics::default() };
+    let without = Tactics { team_sets: usize::MAX / 2, ..Tactics::default() };
+    let lines = crate::Suite::large()
+        .instances()
+        .iter()
+        .filter(|line| line.name().starts_with("12x4"))
+        .cloned()
+        .collect::<Vec<_>>();
+    assert_eq!(lines.len(), 5);
+    for (line, gamma) in lines.iter().flat_map(|line| [(line, 0.4), (line, 1.0)]) {
+        let line = line.clone().with_model(Model::Passenger(Passenger::new(gamma).unwrap())).unwrap();
+        let search = |tactics| Tree::new(&line, line.fullest()).with_tactics(tactics).search(None, unlimited());
+        assert_proves(&line, &search(by_teams), search(without).z);
+    }
+}
+
+#[test]
+fn lifts_raise_the_bound_without_any_memory_for_open_nodes() {
+    let large = crate::Suite::large();
+    let line = large.instances().iter().find(|line| line.name() == "17x4-uniform").unwrap();
+    let optimum = prove(ExactMethod::Fastest, line);
+    let bounds = Arc::new(Mutex::new(Vec::new()));
+    let reported = Arc::clone(&bounds);
+    let control = Control::new().on_progress(move |progress| {
+        if let Progress::Bound { lower_bound, .. } = progress {
+            reported.lock().unwrap().push(*lower_bound);
+        }
+    });
+    let tree =
+        Tree::new(line, optimum.pattern).with_tactics(Tactics { most_bytes: 0, patience: 0.0, ..Tactics::default() });
+    assert_proves(line, &tree.search(None, unlimited().under(&control)), optimum.z);
+    let bounds = bounds.lock().unwrap();
+    assert!(bounds.len() > 4 && bounds.is_sorted_by(|a, b| a < b), "{bounds:?}");
 }
 
 #[test]

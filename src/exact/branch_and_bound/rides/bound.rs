@@ -103,9 +103,8 @@ impl Tuning {
         let grids = relaxation.levels.each_ref().map(|levels| Grid::new(square, relaxation.slots, levels));
         let mut trains = Vec::new();
         for (group, offer) in node.groups.iter().zip(&relaxation.offers) {
-            let loss = offer.losses[group.fewest..=group.most].iter().copied().fold(f32::MAX, f32::min);
             let can_gain = !grids[Random::KIND].is_empty() || !offer.terms[Planning::KIND].is_empty();
-            trains.push(can_gain.then(|| Train::new(square, group, loss)));
+            trains.push(can_gain.then(|| Train::new(square, group, offer.least_loss(group))));
         }
         let loss = relaxation.costing.least_loss as f32;
         let scales = scales(square, &grids, loss);

@@ -2,13 +2,13 @@
 
 use super::candidates::Candidates;
 use super::pricing::Clocks;
-use super::table::{CoarseLevels, MOST_SLOTS, Table, coarse};
+use super::table::{CoarseLevels, MOST_SLOTS, Table};
 use crate::exact::branch_and_bound::lanes::{Chunk, WIDTH, dot, each, one_chunk_at_a_time, total};
 use crate::exact::branch_and_bound::node::Node;
 use crate::exact::branch_and_bound::relaxation::{Levels, Relaxation};
 use crate::exact::branch_and_bound::travellers::{ByKind, Planning, Random, Travellers};
 use crate::problem::Stops;
-use crate::support::simd::{higher, lower, vectorised};
+use crate::support::simd::{higher, lower, sixteen_bits, vectorised};
 
 /// The most steps in one ascent. After that, better cores help more than further steps.
 const STEPS: usize = 30;
@@ -227,7 +227,7 @@ impl Walk {
             one_chunk_at_a_time();
             let moved = each(|i| values[i] + length * direction[chunk][i]);
             let moved = each(|i| lower(higher(moved[i], lowest[chunk][i]), highest[chunk][i]));
-            coarse_levels[chunk] = each(|i| coarse(scales[chunk][i] * (moved[i] - cheapest[chunk][i])));
+            coarse_levels[chunk] = each(|i| sixteen_bits(scales[chunk][i] * (moved[i] - cheapest[chunk][i])));
             *values = moved;
         }
     }

@@ -6,8 +6,9 @@ use super::ascent::{Aim, Ascent};
 use super::candidates::{Candidates, Prices};
 use super::endgame::Endgame;
 use super::pricing::{self, Pricer};
+use super::teams::TeamBound;
 use crate::exact::branch_and_bound::branching::Leaning;
-use crate::exact::branch_and_bound::node::{Bounding, Node};
+use crate::exact::branch_and_bound::node::{Bounding, Node, Teams};
 use crate::exact::branch_and_bound::relaxation::Relaxation;
 use crate::exact::branch_and_bound::tactics::Tactics;
 use crate::problem::Stops;
@@ -21,11 +22,12 @@ const ROOT_STEP_DECAY: f32 = 0.88;
 const ROUNDS: usize = 8;
 const STEP: f32 = 0.85;
 const STEP_DECAY: f32 = 0.8;
-/// An endgame is likely to get through a node that has less room than this, and fewer stop sets.
+/// An endgame is likely to get through a node that has less room than this, and few stop sets.
 const ENDGAME_ROOM: f64 = 0.02;
-const ENDGAME_SETS: usize = 300;
 /// Where one has failed, the next waits until the room is down to this share.
 const ENDGAME_RETRY: f64 = 0.6;
+/// With less room than this, splitting closes a node sooner than a first bound by teams would.
+const TEAM_ROOM: f64 = 0.002;
 /// A node is split without more rounds when even the cores alone leave this share of its room open.
 const HOPELESS: f64 = 0.75;
 /// With less room than this, listing a searched group is likely to succeed, and is tried before the last round.
@@ -48,6 +50,7 @@ pub(in crate::exact::branch_and_bound) struct SetBound {
     ascent: Ascent,
     pricer: Pricer,
     endgame: Endgame,
+    teams: TeamBound,
 }
 
 impl SetBound {
@@ -58,6 +61,7 @@ impl SetBound {
             ascent: Ascent::new(),
             pricer: Pricer::new(),
             endgame: Endgame::default(),
+            teams: TeamBound::default(),
         }
     }
 
@@ -80,8 +84,16 @@ impl SetBound {
         {
             return false;
         }
-        let mut rounds = Rounds { node, relaxation, groups, ascent: &mut self.ascent, pricer: &mut self.pricer, meter };
-        if !rounds.run(self.tactics) || rounds.finish(&mut self.endgame, visit) {
+        let Self { tactics, ascent, pricer, .. } = self;
+        let mut rounds = Rounds { tactics: *tactics, node, relaxation, groups, ascent, pricer, meter };
+        let mut room = None;
+        if !rounds.needs_only_teams() {
+            if !rounds.run() || rounds.finish(&mut self.endgame, visit) {
+                return false;
+            }
+            room = Some(rounds.room());
+        }
+        if rounds.decide_on_teams() && !self.teams.tighten(node, relaxation, groups, room, meter) {
             return false;
         }
         if !meter.exhausted() {
@@ -99,6 +111,7 @@ impl SetBound {
 
 /// Everything that the rounds on one node work with.
 struct Rounds<'a, 'b> {
+    tactics: Tactics,
     node: &'a mut Node,
     relaxation: &'a mut Relaxation<'b>,
     groups: &'a mut [Candidates],
@@ -109,7 +122,7 @@ struct Rounds<'a, 'b> {
 
 impl Rounds<'_, '_> {
     /// Returns whether the node is still open.
-    fn run(&mut self, tactics: Tactics) -> bool {
+    fn run(&mut self) -> bool {
         if self.node.bounding == Bounding::FirstSets {
             self.price();
             self.renew_cores();
@@ -117,17 +130,39 @@ impl Rounds<'_, '_> {
         let searched = self.groups.iter().zip(&self.node.groups).filter(|(candidates, _)| !candidates.is_listed);
         match searched.map(|(_, group)| group.open().len()).max() {
             None => self.price_in_every_round(0),
-            Some(open) if open <= tactics.quickly_searched => self.price_in_every_round(GROWTHS),
+            Some(open) if open <= self.tactics.quickly_searched => self.price_in_every_round(GROWTHS),
             Some(_) => self.search_only_to_close(),
+        }
+    }
+
+    fn sets(&self) -> usize {
+        self.groups.iter().map(Candidates::len).sum()
+    }
+
+    fn needs_only_teams(&self) -> bool {
+        matches!(self.node.teams, Teams::InUse(_)) && self.sets() > 2 * self.tactics.team_sets
+    }
+
+    /// Returns whether the node is to have the bound by teams. Once its stop sets are few, its branch gives that up.
+    fn decide_on_teams(&mut self) -> bool {
+        if !TeamBound::suits(self.node, self.relaxation, self.groups) || self.meter.exhausted() {
+            return false;
+        }
+        if self.sets() <= self.tactics.team_sets {
+            self.node.teams = Teams::GivenUp;
+        }
+        match self.node.teams {
+            Teams::Untried => self.relaxation.cutoff() - self.node.bound / self.relaxation.upper > TEAM_ROOM,
+            Teams::InUse(_) => true,
+            Teams::GivenUp => false,
         }
     }
 
     /// Tries an endgame if the node is ready for one. Returns whether that closed it.
     fn finish(&mut self, endgame: &mut Endgame, visit: &mut dyn FnMut(&[Stops])) -> bool {
-        let room = self.relaxation.cutoff() - self.bound();
+        let room = self.room();
         let most_room = self.node.failed_endgame.map_or(ENDGAME_ROOM, |room| ENDGAME_RETRY * room);
-        let has_few_sets = self.groups.iter().all(|group| group.is_listed)
-            && self.groups.iter().map(Candidates::len).sum::<usize>() < ENDGAME_SETS;
+        let has_few_sets = self.groups.iter().all(|group| group.is_listed) && self.sets() < self.tactics.endgame_sets;
         if room > most_room || !has_few_sets || self.meter.exhausted() {
             return false;
         }
@@ -217,6 +252,10 @@ impl Rounds<'_, '_> {
     fn bound(&self) -> f64 {
         let gains = self.groups.iter().zip(&self.node.groups).map(|(own, group)| own.ceiling * group.trains as f64);
         self.relaxation.base(self.node) - gains.sum::<f64>()
+    }
+
+    fn room(&self) -> f64 {
+        self.relaxation.cutoff() - self.bound()
     }
 
     /// After pricing, raises the node's bound to the one over all the stop sets, and returns the room that this

@@ -10,7 +10,7 @@ use crate::exact::branch_and_bound::relaxation::{Levels, MARGIN, Offer, Relaxati
 use crate::exact::branch_and_bound::travellers::{ByKind, Planning, Travellers};
 use crate::problem::Stops;
 use crate::support::meter::Meter;
-use crate::support::simd::vectorised;
+use crate::support::simd::{higher, vectorised};
 
 /// A searched group is listed once no more than this many of its sets can still help.
 const MOST_FOUND: usize = 1 << 16;
@@ -46,6 +46,9 @@ pub(super) struct Candidates {
 }
 
 impl Candidates {
+    /// The factor that lifts a gain from [`Candidates::take_earnings`] above the true one.
+    pub const LIFT_OF_EARNINGS: f64 = 1.000_001;
+
     /// Takes over a group. Returns whether it has any stop set left.
     pub fn load(&mut self, group: &Group, most_listed: f64) -> bool {
         self.is_listed = group.listed.is_some() || group.stop_sets() <= most_listed;
@@ -78,6 +81,10 @@ impl Candidates {
         self.sets.len()
     }
 
+    pub fn sets(&self) -> &[Stops] {
+        &self.sets
+    }
+
     /// The sets, from the highest gain down.
     pub fn sets_by_gain(&mut self, sets: &mut Vec<Stops>) {
         rank(&self.gains, usize::MAX, &mut self.ranking);
@@ -85,11 +92,16 @@ impl Candidates {
         sets.extend(self.ranking.iter().map(|&key| self.sets[key as u32 as usize]));
     }
 
+    /// The sets that the last ascent used, each with its share.
+    pub fn mix(&self) -> impl Iterator<Item = (Stops, f32)> {
+        let total: f32 = self.usage.iter().sum();
+        let used = self.core.iter().zip(&self.usage).filter(|(_, usage)| **usage > 0.0);
+        used.map(move |(&stops, usage)| (stops, usage / total))
+    }
+
     pub fn leaning(&self) -> Leaning {
-        let (mut leaning, total) = (Leaning::default(), self.usage.iter().sum::<f32>());
-        for (&stops, &usage) in self.core.iter().zip(&self.usage).filter(|(_, usage)| **usage > 0.0) {
-            leaning.add(stops, usage / total);
-        }
+        let mut leaning = Leaning::default();
+        self.mix().for_each(|(stops, share)| leaning.add(stops, share));
         leaning
     }
 
@@ -100,6 +112,17 @@ impl Candidates {
         }
         prices.work_out(&self.sets, &mut self.gains);
         self.ceiling = f64::from(highest(&self.gains)) * pricing::lift(prices.offer);
+    }
+
+    /// Prices a listed group's sets by what they earn in whole units, and returns the most that any earns. Earnings
+    /// can be negative and gains cannot, so a set's gain is 1 less what it falls short by.
+    #[inline(always)]
+    pub fn take_earnings(&mut self, earnings: &[i32], unit: f64) -> f64 {
+        let most = f64::from(earnings.iter().copied().fold(i32::MIN, i32::max));
+        self.gains.clear();
+        self.gains.extend(earnings.iter().map(|&own| higher(1.0 - (most - f64::from(own)) * unit, 0.0) as f32));
+        self.ceiling = 1.0;
+        most * unit
     }
 
     /// Makes the sample the core and what is met in climbing from its best sets. The ceiling is then only a guess.

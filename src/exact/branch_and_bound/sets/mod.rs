@@ -5,6 +5,7 @@
 //!
 //! Read `bound.rs`, then `candidates.rs` for one group's part in a round. `ascent.rs` tunes the levels with the help
 //! of `table.rs`, and `pricing.rs` works out true gains. `endgame/` finishes a node that has few sets left.
+//! `teams/` is a stronger and dearer bound on the same sets, for travellers who turn up at random.
 
 mod ascent;
 mod bound;
@@ -12,5 +13,6 @@ mod candidates;
 mod endgame;
 mod pricing;
 mod table;
+mod teams;
 
 pub(super) use bound::SetBound;

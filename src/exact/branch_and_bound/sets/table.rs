@@ -7,7 +7,7 @@ use super::pricing::{BLOCK, Clocks};
 use crate::exact::branch_and_bound::relaxation::{Offer, Term};
 use crate::exact::branch_and_bound::travellers::{ByKind, Planning, Random, Travellers};
 use crate::problem::{MAX_STATIONS, Stops};
-use crate::support::simd::{higher, lower};
+use crate::support::simd::sixteen_bits;
 
 /// More than there are slots, and a power of two, so that an array of this length needs no bounds checks.
 pub(super) const MOST_SLOTS: usize = MAX_STATIONS * MAX_STATIONS / 2;
@@ -15,13 +15,6 @@ pub(super) const MOST_SLOTS: usize = MAX_STATIONS * MAX_STATIONS / 2;
 const TOGETHER: usize = 4;
 
 pub(super) type CoarseLevels = [u16; MOST_SLOTS];
-
-/// `value` rounded and clamped to 16 bits. Unlike `as`, this vectorises.
-#[inline(always)]
-pub(super) fn coarse(value: f32) -> u16 {
-    // Adding 2²³ leaves the rounded value in the lowest bits.
-    (lower(higher(value, 0.0), f32::from(u16::MAX)) + 8_388_608.0).to_bits() as u16
-}
 
 /// A 16-bit number for each set of a block.
 #[derive(Clone, Copy)]
@@ -104,7 +97,7 @@ impl Part {
             let (scale, cheapest) = (scales[usize::from(term.slot)], cheapest[usize::from(term.slot)]);
             let rides = clocks.rides(term.r, term.s);
             for lane in 0..BLOCK {
-                costs.0[lane] = coarse(scale * (rides[lane] - cheapest));
+                costs.0[lane] = sixteen_bits(scale * (rides[lane] - cheapest));
             }
         }
         costs[terms.len()..].fill(NO_GAIN);

@@ -15,6 +15,7 @@ use self::side_effects::{Added, SideEffects};
 use self::table::Table;
 use crate::cost::stop_losses;
 use crate::problem::{Instance, MAX_TRAINS, Passenger, Stops};
+use crate::support::simd::vector_level;
 
 /// What a move costs apart from its rescoring, and what each train's loss at a stop costs to work out. Both are in
 /// the nanoseconds of [`unit_cost`](crate::search::unit_cost).
@@ -44,7 +45,7 @@ impl<'a> Sketch<'a> {
         is_safe.then(|| Self {
             instance,
             passenger,
-            level: Level::new(),
+            level: vector_level(),
             table: Table::new(instance, passenger),
             side_effects: SideEffects::new(instance.trains()),
         })

@@ -8,10 +8,10 @@ use crate::exact::branch_and_bound::node::Node;
 use crate::exact::branch_and_bound::relaxation::{MARGIN, Offer, Relaxation};
 use crate::exact::branch_and_bound::sets::candidates::Candidates;
 use crate::exact::branch_and_bound::sets::pricing::{self, BLOCK, Pricer};
-use crate::exact::branch_and_bound::sets::table::{Block, coarse};
+use crate::exact::branch_and_bound::sets::table::Block;
 use crate::exact::branch_and_bound::travellers::{Planning, Random, Travellers};
 use crate::problem::Stops;
-use crate::support::simd::vectorised;
+use crate::support::simd::{sixteen_bits, vectorised};
 
 /// The highest gain is this many units, which leaves room in 16 bits for the rounding of each term.
 const UNITS_IN_A_GAIN: f64 = 50_000.0;
@@ -143,7 +143,7 @@ impl Endgame {
 /// At most `scale` × `cost`.
 #[inline(always)]
 fn units(scale: f32, cost: f32) -> u16 {
-    coarse(scale * cost - 0.5)
+    sixteen_bits(scale * cost - 0.5)
 }
 
 vectorised! {

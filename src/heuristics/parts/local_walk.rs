@@ -5,6 +5,7 @@ use super::sketch::Sketch;
 use super::walk::{decisions, exponential, median};
 use crate::problem::{Instance, Pattern, Stops};
 use crate::search::Search;
+use crate::support::simd::vectorised;
 
 /// A move that touches more stations than this is tried less often, in proportion, so that the dear kinds of move
 /// do not take all the time.
@@ -48,6 +49,10 @@ impl<'a> LocalWalk<'a> {
         })
     }
 
+    pub fn counts_stops(&self) -> bool {
+        self.sketch.counts_stops()
+    }
+
     /// The median change in Z from adding or dropping one stop of the search's current pattern, over a sample.
     pub fn scale(&self, search: &mut Search) -> f64 {
         let mut rises = Vec::new();
@@ -61,25 +66,25 @@ impl<'a> LocalWalk<'a> {
     /// Proposes so many moves for each decision, while the temperature falls geometrically from `hot` to `cold`.
     pub fn cool(&mut self, search: &mut Search, (hot, cold): (f64, f64), sweeps: f64) {
         let steps = sweeps * self.decisions.len() as f64;
-        self.run(search, (hot, cold), |_, done| done as f64 / steps);
+        let temperature = |progress: f64| if hot > 0.0 { hot * libm::pow(cold / hot, progress) } else { 0.0 };
+        self.run(search, temperature, |_, done| done as f64 / steps);
     }
 
-    /// The same over the whole of the budget.
-    pub fn cool_to_the_end(&mut self, search: &mut Search, temperatures: (f64, f64)) {
-        self.run(search, temperatures, |search, _| search.progress());
+    /// Spends the whole of the budget, while the temperature falls evenly from `hot` to 0. That leaves more of it than
+    /// a geometric fall would for the heat at which the trains' main stops are settled.
+    pub fn cool_to_the_end(&mut self, search: &mut Search, hot: f64) {
+        self.run(search, |progress| hot * (1.0 - progress), |search, _| search.progress());
     }
 
     /// Walks from the search's current pattern, which must keep the rules, and makes the best one met current.
     /// `progress` is told the moves proposed so far, and the walk ends when it reaches 1.
-    fn run(&mut self, search: &mut Search, (hot, cold): (f64, f64), progress: impl Fn(&Search, u64) -> f64) {
+    fn run(&mut self, search: &mut Search, temperature: impl Fn(f64) -> f64, progress: impl Fn(&Search, u64) -> f64) {
         self.sketch.set(search.pattern().trains());
         (self.z, self.best.0) = (search.z(), f64::INFINITY);
         let mut steps = 0;
         while progress(search, steps) < 1.0 && !search.exhausted() {
-            let temperature = if hot > 0.0 { hot * libm::pow(cold / hot, progress(search, steps)) } else { 0.0 };
-            for _ in 0..STEPS_AT_A_TEMPERATURE {
-                self.step(search, temperature);
-            }
+            let temperature = temperature(progress(search, steps));
+            take_steps(self, search, temperature);
             steps += STEPS_AT_A_TEMPERATURE;
             search.spend_cost(self.sketch.take_cost() + DRAW_COST * STEPS_AT_A_TEMPERATURE);
             if search.meter().spent() >= self.next_report {
@@ -96,7 +101,7 @@ impl<'a> LocalWalk<'a> {
         self.next_report = (search.meter().spent() as f64 * REPORTING_GROWTH) as u64 + 1;
     }
 
-    #[inline]
+    #[inline(always)]
     fn step(&mut self, search: &mut Search, temperature: f64) {
         let mut draws = Draws::new(search.rng());
         let limit = self.z + temperature * exponential(draws.below(1024) as u64);
@@ -107,6 +112,15 @@ impl<'a> LocalWalk<'a> {
         if z < self.best.0 {
             self.best.0 = z;
             self.best.1.trains_mut().copy_from_slice(self.sketch.trains());
+        }
+    }
+}
+
+vectorised! {
+    /// It has no vectors itself, but drawing a move counts many bits, for which newer processors have instructions.
+    fn take_steps(walk: &mut LocalWalk, search: &mut Search, temperature: f64) {
+        for _ in 0..STEPS_AT_A_TEMPERATURE {
+            walk.step(search, temperature);
         }
     }
 }
@@ -125,7 +139,7 @@ impl Ground for LocalWalk<'_> {
         self.choices[train]
     }
 
-    #[inline]
+    #[inline(always)]
     fn try_move_within(&mut self, changes: &[(usize, Stops)], limit: f64) -> Option<f64> {
         Some(self.z + self.sketch.move_within(changes, self.reach, limit - self.z)?)
     }

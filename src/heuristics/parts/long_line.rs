@@ -13,7 +13,7 @@ use super::graft::graft;
 use super::local_walk::LocalWalk;
 use super::pool::Pool;
 use super::step::step_all;
-use crate::problem::Pattern;
+use crate::problem::{Instance, Pattern};
 use crate::search::Search;
 
 /// From this many stations on, a [`LocalWalk`] does as much in a given time as a walk that scores the whole line.
@@ -22,8 +22,11 @@ pub(crate) const LONG_LINE: usize = 30;
 const MEASURING_SWEEPS: f64 = 10.0;
 /// A pool pays once the budget holds this many sweeps times the square of the decisions.
 const SWEEPS_FOR_A_POOL: f64 = 1.0 / 16.0;
+/// Under stop counts it takes twice as many for each train beyond these, since two members then seldom have trains
+/// that match. Under the passenger model the pool still pays, by trying other stop rates.
+const TRAINS_THAT_MATCH: usize = 6;
 /// The temperatures, in the unit of [`LocalWalk::scale`], at which these begin: the one slow cooling, a run that
-/// fills the pool, a repair, and a repair that must lead away from a member. All end at `COLD`.
+/// fills the pool, a repair, and a repair that must lead away from a member. All but the first end at `COLD`.
 const SLOW: f64 = 0.3;
 const FILLING: f64 = 0.2;
 const WARM: f64 = 0.07;
@@ -50,13 +53,17 @@ pub(crate) fn search(search: &mut Search, mut walk: LocalWalk) -> Pattern {
     walk.cool(search, (0.0, 0.0), MEASURING_SWEEPS);
     let sweeps_left = MEASURING_SWEEPS * search.work_left() / search.meter().spent() as f64;
     let scale = walk.scale(search);
-    let decisions = search.instance().decisions() as f64;
-    if sweeps_left < SWEEPS_FOR_A_POOL * decisions * decisions {
-        walk.cool_to_the_end(search, (SLOW * scale, COLD * scale));
+    if sweeps_left < sweeps_for_a_pool(search.instance(), walk.counts_stops()) {
+        walk.cool_to_the_end(search, SLOW * scale);
     } else {
         evolve(search, walk, scale);
     }
     search.best()
+}
+
+fn sweeps_for_a_pool(instance: &Instance, counts_stops: bool) -> f64 {
+    let doublings = if counts_stops { instance.trains().saturating_sub(TRAINS_THAT_MATCH) } else { 0 };
+    SWEEPS_FOR_A_POOL * (instance.decisions() as f64).powi(2) * (1u64 << doublings) as f64
 }
 
 fn evolve(search: &mut Search, mut walk: LocalWalk, scale: f64) {

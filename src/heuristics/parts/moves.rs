@@ -107,7 +107,7 @@ const BALANCES_SKIPPED: [usize; 8] = [0, 0, 0, 0, 0, 1, 1, 2];
 const PAIR_REACH: usize = 4;
 
 /// Tries a random move of a train at a station, and returns its Z if it changes something and is within `limit`.
-#[inline]
+#[inline(always)]
 pub(crate) fn try_random(
     search: &mut impl Ground,
     draws: &mut Draws,
@@ -128,7 +128,7 @@ pub(crate) fn try_random(
     search.try_move_within(&[(train, stops.toggled(station).toggled(target))], limit)
 }
 
-#[inline]
+#[inline(always)]
 fn try_swap(search: &mut impl Ground, draws: &mut Draws, train: usize, station: usize, limit: f64) -> Option<f64> {
     let free = search.instance().free_trains();
     let drawn = free[draws.below(free.len() - 1)];
@@ -143,7 +143,7 @@ fn try_swap(search: &mut impl Ground, draws: &mut Draws, train: usize, station: 
 }
 
 /// Some of `onward`, the stations from `station` on at which just one of the two trains stops.
-#[inline]
+#[inline(always)]
 fn stations_to_swap(draws: &mut Draws, stops: Stops, onward: Stops, station: usize) -> Option<Stops> {
     let up_to = |end: usize| onward & Stops::before(end);
     match draws.kind(SWAPS) {
@@ -161,7 +161,7 @@ fn stations_to_swap(draws: &mut Draws, stops: Stops, onward: Stops, station: usi
 }
 
 /// A station of `differing` up to which both trains have made equally many stops, after `skipped` such stations.
-#[inline]
+#[inline(always)]
 fn balance(stops: Stops, differing: Stops, mut skipped: usize) -> Option<usize> {
     let mut lead = 0;
     for station in differing.iter() {

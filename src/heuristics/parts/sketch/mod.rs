@@ -3,9 +3,12 @@
 //! A move changes the stops on a trip only if the trip begins or ends at one of a few stations. A shifted stop, for
 //! instance, rescores two stations' trips, where [`Search`](crate::Search) rescores the whole line's. The sketch's
 //! scores only steer a walk, and what the walk finds is scored again exactly.
+//!
+//! `table.rs` holds the scores under either model. Under stop counts, `tally.rs` mostly can, and is twice as fast.
 
 mod side_effects;
 mod table;
+mod tally;
 #[cfg(test)]
 mod tests;
 
@@ -13,6 +16,7 @@ use fearless_simd::{Level, Simd, dispatch};
 
 use self::side_effects::{Added, SideEffects};
 use self::table::Table;
+use self::tally::Tally;
 use crate::cost::stop_losses;
 use crate::problem::{Instance, MAX_TRAINS, Passenger, Stops};
 use crate::support::simd::vector_level;
@@ -29,6 +33,8 @@ pub(crate) struct Sketch<'a> {
     /// Without it, a stop costs 1 and nobody waits.
     passenger: Option<&'a Passenger>,
     level: Level,
+    /// Where there is a tally, it does the work of the table.
+    tally: Option<Tally>,
     table: Table,
     side_effects: SideEffects,
 }
@@ -46,16 +52,24 @@ impl<'a> Sketch<'a> {
             instance,
             passenger,
             level: vector_level(),
+            tally: passenger.is_none().then(|| Tally::new(instance)).flatten(),
             table: Table::new(instance, passenger),
             side_effects: SideEffects::new(instance.trains()),
         })
     }
 
+    pub fn counts_stops(&self) -> bool {
+        self.passenger.is_none()
+    }
+
     pub fn trains(&self) -> &[Stops] {
-        self.table.trains()
+        self.tally.as_ref().map_or(self.table.trains(), Tally::trains)
     }
 
     pub fn set(&mut self, trains: &[Stops]) {
+        if let Some(tally) = &mut self.tally {
+            return dispatch!(self.level, simd => tally.set(simd, trains));
+        }
         let line = Stops::before(self.instance.stations());
         dispatch!(self.level, simd => {
             for (train, &stops) in trains.iter().enumerate() {
@@ -72,22 +86,25 @@ impl<'a> Sketch<'a> {
     ///
     /// It also turns down a move that breaks a rule or touches more than `reach` stations, and now and then, on a
     /// guess, a good one that changes the losses at a stop.
-    #[inline]
-    pub fn move_within(&mut self, changes: &[(usize, Stops)], reach: usize, most: f64) -> Option<f64> {
-        dispatch!(self.level, simd => self.move_with(simd, changes, reach, most))
-    }
-
-    /// The work done since the last call, in the nanoseconds of [`unit_cost`](crate::search::unit_cost).
-    pub fn take_cost(&mut self) -> u64 {
-        std::mem::take(&mut self.table.cost)
-    }
-
     #[inline(always)]
-    fn move_with<S: Simd>(&mut self, simd: S, changes: &[(usize, Stops)], reach: usize, most: f64) -> Option<f64> {
+    pub fn move_within(&mut self, changes: &[(usize, Stops)], reach: usize, most: f64) -> Option<f64> {
         let touched = self.touched_by(changes);
         if touched.len() > reach || !(self.instance.quotas().is_empty() || self.keeps_quotas(changes)) {
             return None;
         }
+        match &mut self.tally {
+            Some(tally) => dispatch!(self.level, simd => tally.move_within(simd, changes, touched, most)),
+            None => dispatch!(self.level, simd => self.move_with(simd, changes, touched, most)),
+        }
+    }
+
+    /// The work done since the last call, in the nanoseconds of [`unit_cost`](crate::search::unit_cost).
+    pub fn take_cost(&mut self) -> u64 {
+        std::mem::take(&mut self.table.cost) + self.tally.as_mut().map_or(0, Tally::take_cost)
+    }
+
+    #[inline(always)]
+    fn move_with<S: Simd>(&mut self, simd: S, changes: &[(usize, Stops)], touched: Stops, most: f64) -> Option<f64> {
         let (mut undo, mut added) = ([(0, Stops::default()); 2], [(0, 0); 2]);
         for (place, &(train, new)) in changes.iter().enumerate() {
             let old = self.trains()[train];

@@ -16,13 +16,16 @@ fn random_move(instance: &Instance, trains: &[Stops], rng: &mut Rng) -> Vec<(usi
 
 #[test]
 fn every_rise_is_that_of_plain_scoring_with_the_same_bits_on_any_instruction_set() {
-    let (mut made, mut refused) = (0, 0);
-    let lines = cases(27, 5..=50, 2..=9).chain(cases(2, 128..=128, 3..=32));
+    let (mut made, mut refused, mut tallied) = (0, 0, 0);
+    let lines = cases(27, 5..=50, 2..=9).chain(cases(4, 65..=96, 2..=9)).chain(cases(4, 128..=128, 3..=32));
     for Case { seed, instance } in lines.flat_map(Case::under_both_models) {
         let mut rng = Rng::new(seed);
         let mut pattern = Search::new(&instance, seed).random_pattern();
         let mut sketches =
             [Level::new(), Level::baseline()].map(|level| Sketch { level, ..Sketch::new(&instance).unwrap() });
+        // Half of the cases keep the table, which a tally would stand in for.
+        sketches.iter_mut().filter(|_| seed % 4 >= 2).for_each(|sketch| sketch.tally = None);
+        tallied += usize::from(sketches[0].tally.is_some());
         sketches.iter_mut().for_each(|sketch| sketch.set(pattern.trains()));
         let tolerance = 1e-5 * instance.z_max();
         for _ in 0..60 {
@@ -49,5 +52,16 @@ fn every_rise_is_that_of_plain_scoring_with_the_same_bits_on_any_instruction_set
             assert_eq!(sketches[0].trains(), pattern.trains());
         }
     }
-    assert!(made > 1000 && refused > 300, "{made} made, {refused} refused");
+    assert!(made > 1000 && refused > 300 && tallied > 8, "{made} made, {refused} refused, {tallied} tallied");
+}
+
+#[test]
+fn demand_that_15_bits_would_misplace_gets_no_tally() {
+    let line = |heavy: f64| {
+        let mut trips = vec![vec![1.0; 40]; 40];
+        trips[0][39] = heavy;
+        Instance::new("line", crate::Demand::new((0..40).map(|i| i.to_string()), &trips).unwrap(), 4).unwrap()
+    };
+    assert!(Tally::new(&line(30_000.0)).is_some());
+    assert!(Tally::new(&line(200_000.0)).is_none());
 }

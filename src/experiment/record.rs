@@ -14,7 +14,7 @@ use crate::search::Trace;
 pub enum RunStatus {
     /// It gave a valid pattern.
     Ok,
-    /// A heuristic in Rust panicked.
+    /// A heuristic in Rust panicked, or one in Python raised an exception.
     Panic,
     /// A program ended with an error or a signal, whatever it printed.
     Crash,

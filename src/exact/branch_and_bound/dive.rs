@@ -68,7 +68,9 @@ impl Dive {
         }
         node.bound = stack.iter().map(|part| part.bound).fold(goal, f64::min);
         if node.bound < self.best.z {
-            self.earlier_lift = node.last_lift.replace(meter.spent()).filter(|_| stack.is_empty());
+            if stack.is_empty() {
+                self.earlier_lift = node.last_lift.replace(meter.spent());
+            }
             self.open.push(node);
         }
     }

@@ -21,6 +21,10 @@ impl Frontier {
         self.waiting.is_empty()
     }
 
+    pub fn len(&self) -> usize {
+        self.waiting.len()
+    }
+
     /// About the memory that the nodes take. A shared list is counted only in part, so it can be twice as much.
     pub fn bytes(&self) -> usize {
         self.bytes

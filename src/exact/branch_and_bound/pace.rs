@@ -1,64 +1,91 @@
-//! How far a node is lifted once the open nodes fill the memory.
+//! What is done with the open nodes once they fill the memory.
 //!
 //! A *lift* goes depth first through a copy of one node, as if a pattern of some lower score, its *goal*, were known.
 //! That takes no memory, and far less work than closing the node. Afterwards the node's bound is the goal.
 //!
-//! A later lift of the same node does that work again, so each should take several times the work of the last. How
-//! fast the work grows with the bound is read from the search so far.
+//! A later lift of the same node does that work again, so each should take several times the work of the last. And
+//! where a proof is in reach, it is quicker to close the nodes outright. A *trial* on a few of them shows whether it is.
+
+use super::dive::{Dive, Manner};
+use crate::support::meter::Meter;
 
 /// Each lift of a node should take about this many times the work of its last.
 const GROWTH: f64 = 3.0;
-/// The nodes are closed outright only if that is expected to take at most this many times the whole budget. It is
-/// above 1, since proofs mostly come sooner than expected.
-const HOPE: f64 = 2.0;
-/// A lift goes at least this share of the way to the incumbent, even if the bound has stood still.
+/// The first lift goes this share of the way to the incumbent, and none goes less than the second.
+const FIRST_STEP: f64 = 0.06;
 const LEAST_STEP: f64 = 0.01;
 /// The step changes by at most this factor in a round, since one round's lifts are a small sample.
 const MOST_CHANGE: f64 = 1.3;
+/// The lifts in a round. Their work differs far more than that of dives which split, so it takes more to keep the
+/// cores busy.
+const LIFTS: u64 = 256;
+/// The nodes in a trial. It succeeds if three in four of them close.
+const TRIED: u64 = 16;
+/// A node on trial gets this many times its share of the work, since those of lowest bound are the hardest.
+const HARDEST: f64 = 4.0;
+/// A trial takes at most this share of the work so far. After a failure, the next waits for [`GROWTH`] times that work.
+const TRIAL_SHARE: f64 = 0.5;
+
+#[derive(Clone, Copy, PartialEq)]
+enum Phase {
+    /// Until the next trial, which is due at this much work.
+    Lifting(u64),
+    OnTrial,
+    Closing,
+}
 
 pub(super) struct Pace {
-    /// The nodes are closed outright only if that is expected to take at most this many times the work so far.
+    phase: Phase,
+    /// The nodes are closed outright only if that seems to take at most this many times the work so far.
     patience: f64,
-    /// The work done and the lowest bound before each round, until the first lift.
-    history: Vec<(u64, f64)>,
     /// The rise in the bound that takes [`GROWTH`] times the work.
     step: Option<f64>,
-    is_closing: bool,
+}
+
+/// How to work on the next nodes.
+pub(super) struct Round {
+    pub manner: Manner,
+    pub nodes: u64,
+    /// The most work for each.
+    pub work: u64,
 }
 
 impl Pace {
     pub fn new(patience: f64) -> Self {
-        Self { patience, history: Vec::new(), step: None, is_closing: false }
+        Self { phase: Phase::Lifting(0), patience, step: None }
     }
 
-    pub fn note_bound(&mut self, work: u64, lowest: f64) {
-        if self.step.is_none() {
-            self.history.push((work, lowest));
+    /// `gap` is how far the lowest bound of the open nodes is below the incumbent.
+    pub fn next_round(&mut self, open_nodes: usize, gap: f64, meter: &Meter) -> Round {
+        let closing = Manner::Lift { rise: f64::INFINITY };
+        match self.phase {
+            Phase::Closing => Round { manner: closing, nodes: LIFTS, work: u64::MAX },
+            Phase::Lifting(until) if meter.spent() < until => {
+                let rise = self.step.unwrap_or(FIRST_STEP * gap).max(LEAST_STEP * gap);
+                self.step = Some(rise);
+                Round { manner: Manner::Lift { rise }, nodes: LIFTS, work: u64::MAX }
+            }
+            Phase::Lifting(_) | Phase::OnTrial => {
+                self.phase = Phase::OnTrial;
+                let affordable = self.patience.min(1.0 / meter.progress() - 1.0);
+                let share = (HARDEST * affordable / open_nodes as f64).min(TRIAL_SHARE / TRIED as f64);
+                Round { manner: closing, nodes: TRIED, work: (share * meter.spent() as f64) as u64 }
+            }
         }
     }
 
-    /// Learns from a round's lifts: their work, and that of the last lifts of the same nodes.
-    pub fn note_lifts(&mut self, work: u64, earlier_work: u64) {
+    /// Learns from a round's dives. `meter` has their work.
+    pub fn note(&mut self, dives: &[Dive], meter: &Meter) {
+        if self.phase == Phase::OnTrial {
+            let closed = dives.iter().filter(|dive| dive.open.is_empty()).count();
+            let next_trial = (GROWTH * meter.spent() as f64) as u64 + 1;
+            self.phase = if 4 * closed >= 3 * dives.len() { Phase::Closing } else { Phase::Lifting(next_trial) };
+        }
+        let repeated = dives.iter().filter_map(|dive| Some((dive.work, dive.earlier_lift?)));
+        let (work, earlier_work) = repeated.fold((0, 0), |sums, own| (sums.0 + own.0, sums.1 + own.1));
         if let Some(step) = self.step.as_mut().filter(|_| earlier_work > 0) {
             let growth = libm::log(work as f64 / earlier_work as f64) / libm::log(GROWTH);
             *step /= growth.clamp(1.0 / MOST_CHANGE, MOST_CHANGE);
         }
-    }
-
-    /// How far above its bound a node is to be lifted, when the lowest bound is `gap` below the incumbent and this
-    /// share of the budget is spent. It is infinite if the nodes are to be closed.
-    pub fn rise(&mut self, gap: f64, progress: f64) -> f64 {
-        let step = self.step.unwrap_or_else(|| self.first_step()).max(LEAST_STEP * gap);
-        self.step = Some(step);
-        self.is_closing |= libm::pow(GROWTH, gap / step) <= self.patience.min(HOPE / progress);
-        if self.is_closing { f64::INFINITY } else { step }
-    }
-
-    fn first_step(&self) -> f64 {
-        let Some(&(work, lowest)) = self.history.last() else { return 0.0 };
-        // The first entry is from before the root had its bound.
-        let is_early = |&&(before, _): &&(u64, f64)| before > 0 && before as f64 * GROWTH <= work as f64;
-        let Some(&(before, bound)) = self.history.iter().rfind(is_early) else { return 0.0 };
-        (lowest - bound) * libm::log(GROWTH) / libm::log(work as f64 / before as f64)
     }
 }

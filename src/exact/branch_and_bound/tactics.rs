@@ -11,7 +11,7 @@ const MOST_SEARCHED: usize = 36;
 const PROVABLE_GAP: f64 = 0.3;
 /// Past this many bytes of open nodes, they are lifted and no longer split.
 const MOST_BYTES: usize = 200 << 20;
-/// They are then closed outright if that is expected to take at most this many times the work so far.
+/// They are then closed outright if that seems to take at most this many times the work so far.
 const PATIENCE: f64 = 64.0;
 /// An endgame is likely to get through a node that has fewer stop sets than this.
 const ENDGAME_SETS: usize = 300;

@@ -12,7 +12,7 @@ use super::dive::{DIVE, Dive, Manner};
 use super::examiner::Examiner;
 use super::frontier::Frontier;
 use super::node::Node;
-use super::pace::Pace;
+use super::pace::{Pace, Round};
 use super::relaxation::Relaxation;
 use super::slots::Slots;
 use super::tactics::Tactics;
@@ -27,8 +27,6 @@ use crate::support::meter::Meter;
 
 /// The dives in a round. With many more than there are cores, few cores wait at its end.
 const BATCH: u64 = 64;
-/// The same for lifts, whose work differs far more from one to the next.
-const LIFTS: u64 = 256;
 /// A dive leaves for later the nodes whose bound is above this share of the gap, so that the gap closes steadily.
 const DIVE_HEIGHT: f64 = 0.25;
 /// The heuristic is due one unit of work for this many of the search's, which is about a twentieth of the time.
@@ -137,27 +135,24 @@ impl Searching<'_> {
     fn round(&mut self, meter: &mut Meter) {
         let lowest = self.open.next().map_or(0.0, |node| node.bound);
         let gap = self.best.z - lowest;
-        self.pace.note_bound(meter.spent(), lowest);
-        let (manner, most_dives) = if self.open.bytes() > self.most_bytes {
-            (Manner::Lift { rise: self.pace.rise(gap, meter.progress()) }, LIFTS)
+        let Round { manner, nodes, work } = if self.open.bytes() > self.most_bytes {
+            self.pace.next_round(self.open.len(), gap, meter)
         } else {
-            (Manner::Split { highest_bound: lowest + DIVE_HEIGHT * gap }, BATCH)
+            Round { manner: Manner::Split { highest_bound: lowest + DIVE_HEIGHT * gap }, nodes: BATCH, work: u64::MAX }
         };
         // Near the end of the counted work, fewer dives get a whole share each.
-        let dives = (meter.left() / DIVE).clamp(1, most_dives) as usize;
+        let dives = (meter.left() / DIVE).clamp(1, nodes) as usize;
         let batch: Vec<Node> = std::iter::from_fn(|| self.open.take()).take(dives).collect();
-        let share = meter.part(meter.left() / batch.len() as u64);
+        let share = meter.part(work.min(meter.left() / batch.len() as u64));
         let dive = |node| self.examiners.lend(|examiner| Dive::new(examiner, node, manner, &self.best, share.clone()));
         let dives: Vec<Dive> = batch.into_par_iter().with_max_len(1).map(dive).collect();
-        let repeated = dives.iter().filter_map(|dive| Some((dive.work, dive.earlier_lift?)));
-        let (work, earlier_work) = repeated.fold((0, 0), |sums, own| (sums.0 + own.0, sums.1 + own.1));
-        self.pace.note_lifts(work, earlier_work);
+        meter.spend(dives.iter().map(|dive| dive.work).sum());
+        self.pace.note(&dives, meter);
         for dive in dives {
             if dive.best.z < self.best.z {
                 self.best = dive.best;
             }
             dive.open.into_iter().for_each(|node| self.open.add(node));
-            meter.spend(dive.work);
         }
         meter.look();
     }

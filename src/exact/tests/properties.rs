@@ -152,8 +152,10 @@ fn lifts_raise_the_bound_without_any_memory_for_open_nodes() {
     let tree =
         Tree::new(line, optimum.pattern).with_tactics(Tactics { most_bytes: 0, patience: 0.0, ..Tactics::default() });
     assert_proves(line, &tree.search(None, unlimited().under(&control)), optimum.z);
-    let bounds = bounds.lock().unwrap();
-    assert!(bounds.len() > 4 && bounds.is_sorted_by(|a, b| a < b), "{bounds:?}");
+    let mut bounds = bounds.lock().unwrap();
+    // A trial that fails leaves the bound where it was.
+    bounds.dedup();
+    assert!(bounds.len() > 4 && bounds.is_sorted(), "{bounds:?}");
 }
 
 #[test]

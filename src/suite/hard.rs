@@ -9,7 +9,7 @@ use crate::support::error::Result;
 use crate::support::rng::Rng;
 
 /// The work of a run, in standard runs. Ten repeats of two heuristics then take about two minutes on two cores.
-pub(super) const EFFORT: f64 = 4.0;
+pub(super) const EFFORT: f64 = 3.0;
 /// Stations and trains.
 const SIZES: [(usize, usize); 10] =
     [(35, 6), (35, 10), (40, 8), (48, 12), (56, 6), (64, 8), (64, 16), (80, 10), (100, 8), (100, 16)];

@@ -31,6 +31,9 @@ pub(crate) fn vector_level() -> Level {
 }
 
 /// `min` without its care for NaN, which costs three instructions in place of one.
+///
+/// Use `min` to lower a value where it lies in memory. The compiler turns `*a = lower(*a, b)` into a masked store,
+/// which takes many times as long on AMD processors without AVX-512.
 #[inline(always)]
 pub(crate) fn lower<R: PartialOrd>(a: R, b: R) -> R {
     if a < b { a } else { b }

@@ -118,13 +118,15 @@ fn many_trains(rows: &[Block], starts: &[usize], losses: &[f64], travellers: &Tr
             for lane in 0..LANES {
                 carried[lane] = time(row[lane], loss);
             }
-            for sorted in &mut times[..j] {
+            // Each time moves up a place as it is passed. See `lower` for why it must not stay where it is.
+            for place in (0..j).rev() {
                 for lane in 0..LANES {
-                    (sorted[lane], carried[lane]) =
-                        (lower(sorted[lane], carried[lane]), higher(sorted[lane], carried[lane]));
+                    let sorted = times[place][lane];
+                    (times[place + 1][lane], carried[lane]) =
+                        (higher(sorted, carried[lane]), lower(sorted, carried[lane]));
                 }
             }
-            times[j] = carried;
+            times[0] = carried;
         }
         let (mut sum, mut level, mut riding) = ([travellers.cycle; LANES], [f64::NEVER; LANES], [0.0; LANES]);
         for (j, times) in times.iter().enumerate() {

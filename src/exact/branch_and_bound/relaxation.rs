@@ -232,7 +232,7 @@ impl Relaxation<'_> {
         let allowance = UNSERVED_STOPS * self.stations as f32 * self.costing.least_loss as f32;
         for (assured, cheapest) in self.assured.iter_mut().zip(&self.cheapest) {
             one_chunk_at_a_time();
-            *assured = each(|i| lower(assured[i], cheapest[i] + allowance));
+            *assured = each(|i| assured[i].min(cheapest[i] + allowance));
         }
     }
 
@@ -330,7 +330,7 @@ impl Offer {
 fn keep_lower(values: &mut [Chunk], others: &[Chunk]) {
     for (values, others) in values.iter_mut().zip(others) {
         one_chunk_at_a_time();
-        *values = each(|i| lower(values[i], others[i]));
+        *values = each(|i| values[i].min(others[i]));
     }
 }
 

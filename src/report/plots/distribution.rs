@@ -118,7 +118,8 @@ pub fn histograms(findings: Findings) -> Plot {
     let width = (WIDTH - 20.0) / columns as f64;
     let step = (range.1 - range.0) / BINS as f64;
     let height = TOP + PANEL * labels.len().div_ceil(columns) as f64 + 40.0;
-    let subtitle = format!("Percent of runs in each step of {step} points. Each panel has its own vertical scale.");
+    let unit = if step == 1.0 { "point" } else { "points" };
+    let subtitle = format!("Percent of runs in each step of {step} {unit}. Each panel has its own vertical scale.");
     plot("histograms", (WIDTH, height), "Distribution of the Index", &subtitle, |canvas| {
         for (series, scores) in findings.analysis.scores.iter().enumerate() {
             let mut shares = [0.0; BINS];

@@ -63,9 +63,9 @@ pub(crate) fn some_of<T: AsRef<str>>(items: &[T], most: usize) -> String {
     }
 }
 
-/// `1 train`, `2 trains`.
-pub(crate) fn count(n: usize, noun: &str) -> String {
-    format!("{n} {noun}{}", if n == 1 { "" } else { "s" })
+/// `1 train`, `2 trains`, `0.5 points`.
+pub(crate) fn count<N: std::fmt::Display + PartialEq + From<u8>>(n: N, noun: &str) -> String {
+    format!("{n} {noun}{}", if n == N::from(1) { "" } else { "s" })
 }
 
 /// A number with fixed decimals, never `-0.0`.

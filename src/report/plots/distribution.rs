@@ -9,6 +9,7 @@ use super::palette::{INK, MUTED, WHITE, style};
 use super::plot::Plot;
 use crate::experiment::{Findings, mean, quantile};
 use crate::support::rng::Rng;
+use crate::support::text::count;
 
 /// More points than this in a row would be a blot.
 const MOST_POINTS: usize = 200;
@@ -118,8 +119,8 @@ pub fn histograms(findings: Findings) -> Plot {
     let width = (WIDTH - 20.0) / columns as f64;
     let step = (range.1 - range.0) / BINS as f64;
     let height = TOP + PANEL * labels.len().div_ceil(columns) as f64 + 40.0;
-    let unit = if step == 1.0 { "point" } else { "points" };
-    let subtitle = format!("Percent of runs in each step of {step} {unit}. Each panel has its own vertical scale.");
+    let subtitle =
+        format!("Percent of runs in each step of {}. Each panel has its own vertical scale.", count(step, "point"));
     plot("histograms", (WIDTH, height), "Distribution of the Index", &subtitle, |canvas| {
         for (series, scores) in findings.analysis.scores.iter().enumerate() {
             let mut shares = [0.0; BINS];

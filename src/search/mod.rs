@@ -6,6 +6,7 @@ mod account;
 mod attempt;
 mod budget;
 mod counted_score;
+mod flips;
 mod heuristic;
 mod parameters;
 mod run;

@@ -45,7 +45,7 @@ pub struct Search<'a> {
     is_broken: bool,
     trial_is_broken: bool,
     /// Whether the evaluator's trial is a move that may be accepted.
-    tried: bool,
+    pub(super) tried: bool,
     rng: Rng,
     pub(super) account: Arc<Account>,
     /// Whether the account is that of this problem, so that the patterns which are scored count for it.

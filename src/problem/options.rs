@@ -106,4 +106,26 @@ pub struct Timing {
     pub seats: Vec<f64>,
     /// How many cycles the demand covers, counting each direction: by default 1. Loads are divided by it.
     pub demand_cycles: Option<f64>,
+    /// The weight of crowding: by default 0. With 1, a minute on a train with half as many riders again as seats
+    /// counts as a minute and a half. It needs `seats`.
+    pub crowding: Option<f64>,
+    /// The most minutes that a train stands at a stop, or loses on a section. Infinity means no limit. By default a
+    /// search keeps to 10 if it can, and a check has no limit.
+    pub max_dwell: Option<f64>,
+    /// The least minutes in which a train set turns: by default 10.
+    pub turn_time: Option<f64>,
+    /// The most train sets. By default there is no limit, or with `turn_at` it is what today's stops need.
+    pub fleet: Option<usize>,
+    /// Further stations at which trains may begin and end, counted from 0. If there are any, a search chooses each
+    /// train's ends, among these and the stations at which trains already do.
+    pub turn_at: Vec<usize>,
+    /// Where some seats come from. It no longer applies once `seats` holds others.
+    pub(crate) seats_note: Option<(Vec<f64>, String)>,
+}
+
+impl Timing {
+    /// Where the seats come from, if that is known.
+    pub(crate) fn seats_note(&self) -> Option<&str> {
+        self.seats_note.as_ref().filter(|(seats, _)| *seats == self.seats).map(|(_, note)| note.as_str())
+    }
 }

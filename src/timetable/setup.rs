@@ -11,6 +11,7 @@ const DWELL: f64 = 1.0;
 const HEADWAY: f64 = 2.0;
 const CHANGE_TIME: f64 = 2.0;
 const CHANGE_PENALTY: f64 = 5.0;
+const TURN_TIME: f64 = 10.0;
 pub(super) const GAMMA: f64 = 0.5;
 /// The seconds of each section where none are given. Running times change neither the rules nor the cost.
 const ASSUMED_RUN_TIME: i64 = 600;
@@ -43,6 +44,8 @@ pub(crate) struct Setup {
     pub dwells: Vec<i64>,
     pub slowing: Vec<f64>,
     pub tracks: Vec<usize>,
+    /// The least time in which a train set turns.
+    pub turn_time: i64,
     /// The time of day at which the cycle starts. It only labels the times.
     pub start: i64,
 }
@@ -84,6 +87,7 @@ impl Setup {
             dwells,
             slowing,
             tracks: line.tracks().iter().map(|&tracks| tracks.min(MAX_TRAINS)).collect(),
+            turn_time: rounded_up(seconds("turn_time", timing.turn_time.unwrap_or(TURN_TIME))?),
             start: timing.start.unwrap_or(0).into(),
         })
     }

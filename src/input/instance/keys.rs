@@ -78,7 +78,13 @@ pub(super) struct TimetableKeys {
     pub date: Option<String>,
     pub timezone: Option<String>,
     pub seats: Option<Value>,
+    pub seats_note: Option<String>,
     pub demand_cycles: Option<f64>,
+    pub crowding: Option<f64>,
+    pub max_dwell: Option<Value>,
+    pub turn_time: Option<f64>,
+    pub fleet: Option<usize>,
+    pub turn_at: Vec<Value>,
 }
 
 #[derive(Deserialize)]

@@ -202,7 +202,11 @@ fn read_rules(scenario: &mut Scenario, keys: RuleKeys) -> Result<()> {
 }
 
 fn read_timing(scenario: &mut Scenario, keys: TimetableKeys) -> Result<()> {
+    let turning_station = |name| values::station("turn_at", name, scenario.demand().stations());
+    scenario.timing.turn_at = keys.turn_at.iter().map(turning_station).collect::<Result<_>>()?;
     let timing = &mut scenario.timing;
+    (timing.crowding, timing.turn_time, timing.fleet) = (keys.crowding, keys.turn_time, keys.fleet);
+    timing.max_dwell = keys.max_dwell.map(|minutes| values::limit("max_dwell", &minutes)).transpose()?;
     (timing.dwell, timing.headway, timing.no_changes) = (keys.dwell, keys.headway, keys.no_changes);
     (timing.change_time, timing.change_penalty) = (keys.change_time, keys.change_penalty);
     timing.demand_cycles = keys.demand_cycles;
@@ -211,6 +215,7 @@ fn read_timing(scenario: &mut Scenario, keys: TimetableKeys) -> Result<()> {
         let each = seats.as_array().map_or_else(|| vec![number(&seats)], |seats| seats.iter().map(number).collect());
         let Some(seats) = each.into_iter().collect() else { bail!("`seats` must be a number, or one for each train") };
         timing.seats = seats;
+        timing.seats_note = keys.seats_note.map(|text| (timing.seats.clone(), note(text)));
     }
     let date = keys.date.map(|date| date.parse::<Day>()).transpose().map_err(|error| error.about("date"))?;
     scenario.calendar = Calendar { date, timezone: keys.timezone.map(note) };

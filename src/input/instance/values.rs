@@ -20,6 +20,15 @@ pub(super) fn number(value: &Value) -> Option<f64> {
     value.as_float().or(value.as_integer().map(|whole| whole as f64))
 }
 
+/// A number, or `"none"` for infinity.
+pub(super) fn limit(key: &str, value: &Value) -> Result<f64> {
+    match number(value) {
+        Some(limit) => Ok(limit),
+        None if value.as_str().is_some_and(|word| word.eq_ignore_ascii_case("none")) => Ok(f64::INFINITY),
+        None => bail!("`{key}` holds {}, which is neither a number nor \"none\"", clip(&value.to_string(), 40)),
+    }
+}
+
 pub(super) fn numbers(key: &str, matrix: &Value) -> Result<Vec<Vec<f64>>> {
     let Some(rows) = matrix.as_array() else { bail!("`{key}` must be a square matrix: a list of rows of numbers") };
     let row = |(r, row): (usize, &Value)| {

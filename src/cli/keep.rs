@@ -22,11 +22,14 @@ Examples:
 pub(super) struct Args {
     /// A folder that `stopbench run` wrote
     #[arg(value_name = "DIR", required_unless_present = "pattern")]
-    #[arg(conflicts_with_all = ["pattern", "gamma", "cycle", "stop_loss", "overtake_loss"])]
+    #[arg(conflicts_with_all = ["pattern", "trains", "gamma", "cycle", "stop_loss", "overtake_loss"])]
     results: Option<PathBuf>,
     /// large, hard, or a folder of instances [default: the one that DIR was run on]
     #[arg(long, value_name = "NAME|DIR")]
     suite: Option<PathBuf>,
+    /// Take the folder's demand matrices as problems too, each with this many trains
+    #[arg(long, value_name = "N")]
+    trains: Option<usize>,
     /// The problem that --pattern answers
     #[arg(long, value_name = "NAME", requires = "pattern")]
     instance: Option<String>,
@@ -41,7 +44,7 @@ pub(super) fn run(args: Args, control: &Control) -> Result<()> {
     let Some(folder) = &args.results else {
         let pattern = args.pattern.unwrap_or_default().parse::<Pattern>().map_err(|error| error.about("--pattern"))?;
         let (suite, instance) = (args.suite.unwrap_or_default(), args.instance.unwrap_or_default());
-        return keep(&suite, &args.model.options(), vec![(&instance, &pattern)], control);
+        return keep(&suite, &args.model.options(), args.trains, vec![(&instance, &pattern)], control);
     };
     let results = Results::load(&[folder])?;
     let patterns = results.new_best_patterns();
@@ -52,11 +55,18 @@ pub(super) fn run(args: Args, control: &Control) -> Result<()> {
     let Some(suite) = args.suite.or(source.map(|source| PathBuf::from(&source.name_or_folder))) else {
         bail!("{} does not say where its suite is; give --suite", folder.display());
     };
-    keep(&suite, &source.map(|source| source.options()).unwrap_or_default(), patterns, control)
+    let options = source.map(|source| source.options()).unwrap_or_default();
+    keep(&suite, &options, source.and_then(|source| source.trains), patterns, control)
 }
 
-fn keep(name: &Path, options: &ModelOptions, patterns: Vec<(&str, &Pattern)>, control: &Control) -> Result<()> {
-    let suite = Suite::open(name, options)?;
+fn keep(
+    name: &Path,
+    options: &ModelOptions,
+    trains: Option<usize>,
+    patterns: Vec<(&str, &Pattern)>,
+    control: &Control,
+) -> Result<()> {
+    let suite = Suite::open_with_trains(name, options, trains)?;
     let is_built_in = DESIGNS.iter().any(|design| name.as_os_str() == design.name);
     let folder = if is_built_in { Path::new("instances").join(name) } else { name.to_owned() };
     let outcomes = progress::shown(control, |control| suite.keep(&folder, patterns, control))?;

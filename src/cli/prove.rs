@@ -19,9 +19,12 @@ Examples:
   stopbench prove my-suite --time-limit 600
   stopbench prove my-suite --gamma 0.5 --seed 1")]
 pub(super) struct Args {
-    /// A folder of instances
+    /// A folder of instances or demand matrices
     #[arg(value_name = "DIR")]
     folder: PathBuf,
+    /// Take the folder's demand matrices as problems too, each with this many trains
+    #[arg(long, value_name = "N")]
+    trains: Option<usize>,
     /// The time for each proof; where that fails, the search for a pattern gets as much again
     #[arg(long, value_name = "SECONDS", value_parser = flags::seconds, default_value = "60", allow_negative_numbers = true)]
     time_limit: Duration,
@@ -33,7 +36,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, control: &Control) -> Result<()> {
-    let suite = Suite::read_folder(&args.folder, &args.model.options())?;
+    let suite = Suite::read_folder(&args.folder, &args.model.options(), args.trains)?;
     suite.remarks().iter().cloned().for_each(console::remark);
     let values = progress::shown(control, |control| suite.prove(&args.folder, args.time_limit, args.seed, control))?;
     let mut table =

@@ -20,16 +20,21 @@ Examples:
   stopbench run --suite large --heuristics station-priority,best --out out/large
   stopbench run --suite hard --instances '100x*,35x6-commuter' --heuristics annealing,best --out out/some
   stopbench run --heuristics link-removal,link-removal:ties=first --out out/ties
+  stopbench run --heuristics annealing:hot=0.1/0.3/1 --out out/grid
+  stopbench run --suite my-lines --trains 4 --out out/lines
   stopbench run --external 'mine=python3 mine.py' --repeats 3 --out out/mine
   stopbench run --suite large --shard 2/8 --out out/shard-2")]
 pub(super) struct Args {
-    /// paper, large, hard, or a folder of instances
+    /// paper, large, hard, or a folder of instances or demand matrices
     #[arg(long, value_name = "NAME|DIR", default_value = "paper")]
     suite: PathBuf,
+    /// Take the folder's demand matrices as problems too, each with this many trains
+    #[arg(long, value_name = "N")]
+    trains: Option<usize>,
     /// Only these problems, with the runs that they have in the whole suite; * stands for any text
     #[arg(long, value_name = "A,B", value_delimiter = ',')]
     instances: Vec<String>,
-    /// The heuristics, with any parameters, or none [default: all in `stopbench list`]
+    /// The heuristics, with any parameters, or none; hot=0.1/1 enters one for each value [default: all in `stopbench list`]
     #[arg(long, value_name = "A,B")]
     heuristics: Vec<String>,
     /// Also run a program; may be given several times
@@ -75,7 +80,7 @@ enum Which {
 
 impl Args {
     fn experiment(&self, registry: &Registry) -> Result<Experiment> {
-        let mut suite = Suite::open(&self.suite, &self.model.options())?;
+        let mut suite = Suite::open_with_trains(&self.suite, &self.model.options(), self.trains)?;
         if !self.instances.is_empty() {
             suite = suite.only(&Vec::from_iter(self.instances.iter().map(|pattern| pattern.trim())))?;
         }

@@ -1,11 +1,15 @@
 //! Which heuristic is better, and how surely. Tests pair by problem, with repeats averaged first.
 
+use std::collections::BTreeMap;
+
+use super::manifest::HeuristicInfo;
 use super::results::{Results, ScoredRun};
 use super::stats::{self, mean, settled};
 use super::usage::Usage;
 use crate::cost::improves;
 use crate::exact::Bracket;
 use crate::problem::pairs;
+use crate::search::ParameterValue;
 
 /// The level at which a difference is called significant.
 pub(crate) const ALPHA: f64 = 0.05;
@@ -38,6 +42,8 @@ pub struct Summary {
     pub mean_work: Option<f64>,
     /// The mean work that a run was given. `None` under a time limit, and for a program.
     pub mean_budget: Option<f64>,
+    /// The value of each of its parameters, those at their defaults included.
+    pub parameters: BTreeMap<String, ParameterValue>,
 }
 
 /// Friedman's test of whether the heuristics differ at all, corrected for ties.
@@ -99,8 +105,12 @@ impl Summary {
 
 impl Analysis {
     pub fn new(results: &Results) -> Self {
-        let named = |label: &str| Summary { heuristic: label.to_owned(), ..Summary::default() };
-        let mut summaries: Vec<Summary> = results.labels().into_iter().map(named).collect();
+        let named = |info: &HeuristicInfo| Summary {
+            heuristic: info.label.clone(),
+            parameters: info.values(),
+            ..Summary::default()
+        };
+        let mut summaries: Vec<Summary> = results.manifest.heuristics.iter().map(named).collect();
         let heuristics = summaries.len();
         let mut scores = vec![Vec::new(); heuristics];
         let mut by_problem = vec![vec![None; heuristics]; results.manifest.problems.len()];

@@ -1,11 +1,14 @@
 //! What an experiment consists of, and the identity of each of its runs.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::record::Record;
 use crate::cost::improves;
 use crate::exact::Bracket;
 use crate::problem::Instance;
+use crate::search::ParameterValue;
 use crate::suite::Source;
 use crate::support::digest::Digest;
 use crate::support::error::{Cause, Error, Result, bail};
@@ -32,13 +35,37 @@ pub(crate) struct Manifest {
     pub problems: Vec<ProblemInfo>,
 }
 
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Serialize, Deserialize)]
 pub(crate) struct HeuristicInfo {
     pub label: String,
     /// What its seeds derive from.
     pub identity: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub command: Option<String>,
+    /// Every parameter, those at their defaults included. An older manifest has none; see [`Self::values`].
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub parameters: BTreeMap<String, ParameterValue>,
+}
+
+/// The parameters follow from the identity and the code, so a manifest that lacks them equals one that has them.
+impl PartialEq for HeuristicInfo {
+    fn eq(&self, other: &Self) -> bool {
+        (&self.label, &self.identity, &self.command) == (&other.label, &other.identity, &other.command)
+    }
+}
+
+impl HeuristicInfo {
+    /// The parameters that its label sets, each with its text. A program has none, whatever its name.
+    pub fn assignments(&self) -> impl Iterator<Item = (&str, &str)> {
+        let parts = self.label.split(':').skip(1).filter(|_| self.command.is_none());
+        parts.filter_map(|part| part.split_once('=')).map(|(name, text)| (name.trim(), text.trim()))
+    }
+
+    /// Its parameters' values. From an older manifest, only those of the label are known.
+    pub fn values(&self) -> BTreeMap<String, ParameterValue> {
+        let set = self.assignments().map(|(name, text)| (name.to_owned(), ParameterValue::read(text)));
+        set.chain(self.parameters.clone()).collect()
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]

@@ -35,7 +35,8 @@ impl Runner {
             Self::InProcess(contender) => (contender.identity(), None),
             Self::Program(program) => (format!("external:{}", program.name), Some(program.command.clone())),
         };
-        HeuristicInfo { label: self.label().to_owned(), identity, command }
+        let parameters = if let Self::InProcess(contender) = self { contender.settings.values() } else { [].into() };
+        HeuristicInfo { label: self.label().to_owned(), identity, command, parameters }
     }
 
     pub fn run(&self, instance: &Instance, seed: u64, budget: Budget, control: &Control) -> Record {

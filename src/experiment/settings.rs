@@ -58,6 +58,18 @@ pub enum Rerun {
 impl Experiment {
     /// An experiment of 30 repeats with seed 0. Each of `heuristics` is a name with any parameters, such as
     /// `annealing:hot=1`. If there are none, all those of the registry run that can keep the suite's rules.
+    ///
+    /// A grid of values gives an entry for each combination:
+    ///
+    /// ```
+    /// use stopbench::{Experiment, ParameterValue, Registry, Suite};
+    /// let suite = Suite::paper().only(&["7x2-gravity"])?;
+    /// let results = Experiment::new(suite, &Registry::default(), &["annealing:hot=0.3/1:cold=0.01/0.1"])?.run()?;
+    /// let last = &results.summaries()[3];
+    /// assert_eq!(last.heuristic, "annealing:hot=1:cold=0.1");
+    /// assert_eq!(last.parameters["hot"], ParameterValue::Number(1.0));
+    /// # Ok::<(), stopbench::Error>(())
+    /// ```
     pub fn new(suite: Suite, registry: &Registry, heuristics: &[&str]) -> Result<Self> {
         Self::with_programs(suite, registry, heuristics, []).map_err(Error::as_released)
     }
@@ -82,13 +94,13 @@ impl Experiment {
         }
         for &name in heuristics {
             let program = programs.iter().position(|program| program.name == name);
-            match (registry.contender(name), program) {
+            match (registry.grid(name), program) {
                 (Err(_), _) if name == "none" => {}
                 (Err(_), Some(program)) => runners.push(Runner::Program(programs.remove(program))),
                 (Err(unknown), None) => return Err(unknown),
-                (Ok(contender), _) => {
-                    check_rules(&contender, &suite)?;
-                    runners.push(Runner::InProcess(contender));
+                (Ok(contenders), _) => {
+                    contenders.iter().try_for_each(|contender| check_rules(contender, &suite))?;
+                    runners.extend(contenders.into_iter().map(Runner::InProcess));
                 }
             }
         }

@@ -46,19 +46,37 @@ impl Registry {
 
     /// Reads `name` or `name:parameter=value:…`.
     pub(crate) fn contender(&self, text: &str) -> Result<Contender> {
-        let parts: Vec<&str> = text.split([':', ',']).map(str::trim).collect();
+        let parts = parts(text);
+        let (module, heuristic) = self.find(parts[0])?;
+        let label = parts.join(":");
+        check_name("a heuristic", &label)?;
+        let settings = Settings::new(parts[0], heuristic.parameters(), &parts[1..])?;
+        Ok(Contender { label, module: *module, heuristic: heuristic.clone(), settings })
+    }
+
+    /// The same where a parameter may have several values, as in `hot=0.1/0.3`: one contender for each combination.
+    pub(crate) fn grid(&self, text: &str) -> Result<Vec<Contender>> {
+        let parts = parts(text);
+        let (name, (_, heuristic)) = (parts[0], self.find(parts[0])?);
+        let combinations = Settings::grid(name, &heuristic.parameters(), &parts[1..])?;
+        let label = |assignments: Vec<String>| [vec![name.to_owned()], assignments].concat().join(":");
+        combinations.into_iter().map(|assignments| self.contender(&label(assignments))).collect()
+    }
+
+    fn find(&self, name: &str) -> Result<&(Option<&'static str>, Arc<dyn Heuristic>)> {
         let find = |name| self.heuristics.iter().find(|(_, heuristic)| heuristic.name() == name);
-        let name = parts[0];
-        let Some((module, heuristic)) = find(name).or_else(|| find(BEST).filter(|_| name == "best")) else {
+        let Some(found) = find(name).or_else(|| find(BEST).filter(|_| name == "best")) else {
             let near = suggestion(name, self.names().into_iter().chain(["best"]));
             let cause = Cause::unknown(name, self.names().into_iter().chain(["best"]));
             bail!(cause => "there is no heuristic {}{near}. Choose from {} or best", quoted(name), self.names().join(", "));
         };
-        let label = parts.join(":");
-        check_name("a heuristic", &label)?;
-        let settings = Settings::new(name, heuristic.parameters(), &parts[1..])?;
-        Ok(Contender { label, module: *module, heuristic: heuristic.clone(), settings })
+        Ok(found)
     }
+}
+
+/// The name, and then each assignment.
+fn parts(text: &str) -> Vec<&str> {
+    text.split([':', ',']).map(str::trim).collect()
 }
 
 /// Splits `a,b:x=1,y=2` into heuristics. A bare `y=2` belongs to the one before it.

@@ -13,7 +13,7 @@ mod table;
 mod timetable_file;
 
 pub use gtfs::*;
-pub(crate) use instance::to_toml;
+pub(crate) use instance::{demand_table_of, to_toml};
 pub(crate) use names::split_names;
 pub use table::*;
 pub(crate) use timetable_file::TIMETABLE_FORMAT;

@@ -58,6 +58,10 @@ impl Table {
         self.rows.push(cells);
     }
 
+    pub fn has_column(&self, name: &str) -> bool {
+        self.columns.iter().any(|column| column.name == name)
+    }
+
     pub fn is_empty(&self) -> bool {
         self.rows.is_empty()
     }

@@ -18,7 +18,7 @@ pub(crate) use attempt::Attempt;
 pub(crate) use budget::{Budget, ONE_PROBLEM_EFFORT, unit_cost};
 pub use counted_score::score;
 pub use heuristic::Heuristic;
-pub use parameters::Parameter;
 pub(crate) use parameters::Settings;
+pub use parameters::{Parameter, ParameterValue};
 pub use run::Search;
 pub(crate) use trace::Trace;

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 
-use super::folder::instance_files;
 use super::problems::Suite;
 use super::references::References;
 use crate::cost::improves;
@@ -63,7 +62,7 @@ impl Suite {
             }
         }
         if outcomes.iter().any(|outcome| outcome.stored) {
-            if instance_files(folder).unwrap_or_default().is_empty() {
+            if !self.has_problems_in(folder) {
                 self.write(folder)?;
             }
             references.write(folder)?;

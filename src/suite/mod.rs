@@ -2,6 +2,7 @@
 //!
 //! Start with `problems`.
 
+mod contents;
 mod design;
 mod family;
 mod folder;

@@ -7,10 +7,12 @@ mod conformance;
 #[cfg(unix)]
 mod external;
 mod fair_contest;
+mod grids;
 mod gtfs;
 mod known_values;
 mod layout;
 mod library;
+mod matrix_suites;
 mod own_heuristic;
 mod plan;
 mod released_api;

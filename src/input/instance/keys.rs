@@ -12,7 +12,7 @@ pub(super) struct File {
     _format: i64,
     pub name: Option<String>,
     pub family: Option<String>,
-    pub stations: Vec<Value>,
+    pub stations: Option<Vec<Value>>,
     pub trains: i64,
     pub run_effort: Option<f64>,
     pub ends: Option<Vec<(Value, Value)>>,

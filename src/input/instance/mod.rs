@@ -5,6 +5,7 @@ mod read;
 mod values;
 mod write;
 
+pub(crate) use read::demand_table_of;
 pub(super) use read::{named_after, read};
 pub(crate) use write::to_toml;
 pub(super) use write::{FORMAT, list, matrix, text};

@@ -1,6 +1,6 @@
 //! From an instance file to a scenario.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use toml::Value;
 
@@ -91,19 +91,34 @@ fn note(text: String) -> String {
     printable(&names::tidy(&text))
 }
 
+/// The demand table that an instance file names, if it can be read and names one.
+pub(crate) fn demand_table_of(path: &Path) -> Option<PathBuf> {
+    let (text, _) = decode(&read_bytes(path, MOST_MEGABYTES).ok()?, None).ok()?;
+    Some(beside(path, parse(&text).ok()?.demand.as_str()?))
+}
+
+fn beside(instance: &Path, table: &str) -> PathBuf {
+    instance.with_file_name("").join(table.replace('\\', "/"))
+}
+
+/// Without the key `stations`, the line is that of the matrix, unless the options give one.
 fn read_demand(path: &Path, file: &File, mut options: TableOptions) -> Result<(Demand, Vec<Message>)> {
-    if !options.stations.is_empty() {
-        bail!("an instance lists its own stations; {} is for demand tables", Setting("stations"));
-    }
-    let stations = file.stations.iter().map(|name| word("stations", name)).collect::<Result<Vec<_>>>()?;
-    Demand::check_stations(&stations)?;
-    match &file.demand {
-        Value::String(table) => {
-            options.stations = stations;
-            table::read(&path.with_file_name("").join(table.replace('\\', "/")), &options)
+    if let Some(stations) = &file.stations {
+        if !options.stations.is_empty() {
+            bail!("an instance lists its own stations; {} is for demand tables", Setting("stations"));
         }
-        matrix => options.inline_demand(&stations, &numbers("demand", matrix)?),
+        options.stations = stations.iter().map(|name| word("stations", name)).collect::<Result<_>>()?;
+        Demand::check_stations(&options.stations)?;
     }
+    if let Value::String(table) = &file.demand {
+        return table::read(&beside(path, table), &options);
+    }
+    let matrix = numbers("demand", &file.demand)?;
+    if options.stations.is_empty() {
+        options.stations = (1..=matrix.len()).map(|number| number.to_string()).collect();
+    }
+    Demand::check_stations(&options.stations)?;
+    options.inline_demand(&options.stations, &matrix)
 }
 
 fn read_trains(scenario: &mut Scenario, file: &File) -> Result<()> {

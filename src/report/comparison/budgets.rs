@@ -95,6 +95,7 @@ fn programs_had_time(manifest: &Manifest) -> Option<String> {
 fn equal_command(manifest: &Manifest) -> Option<String> {
     let source = manifest.source.as_ref()?;
     let mut flags = vec![("suite", source.name_or_folder.clone())];
+    flags.extend(source.trains.map(|trains| ("trains", trains.to_string())));
     flags.extend((!source.instances.is_empty()).then(|| ("instances", source.instances.join(","))));
     let model = [
         ("gamma", source.gamma),

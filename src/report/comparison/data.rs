@@ -2,6 +2,32 @@
 
 use crate::experiment::{Findings, Results, ScoredRun};
 use crate::report::table::{Table, exact};
+use crate::search::ParameterValue;
+use crate::support::text::as_spreadsheet_text;
+
+/// Adds a column for each parameter that any heuristic's label sets, and returns each heuristic's cells in them.
+fn with_parameters(mut table: Table, results: &Results) -> (Table, Vec<Vec<String>>) {
+    let heuristics = &results.manifest.heuristics;
+    let mut names: Vec<&str> = Vec::new();
+    for (name, _) in heuristics.iter().flat_map(|heuristic| heuristic.assignments()) {
+        if !names.contains(&name) {
+            names.push(name);
+            let mut column = name.to_owned();
+            while table.has_column(&column) {
+                column.insert_str(0, "parameter_");
+            }
+            table = table.numbers([column]);
+        }
+    }
+    // One column can hold numbers and words, so the words are escaped here.
+    let cell = |value: Option<&ParameterValue>| match value {
+        Some(ParameterValue::Number(number)) => exact(*number),
+        Some(ParameterValue::Word(word)) => as_spreadsheet_text(word),
+        None => String::new(),
+    };
+    let values = heuristics.iter().map(|heuristic| heuristic.values());
+    (table, values.map(|values| names.iter().map(|&name| cell(values.get(name))).collect()).collect())
+}
 
 pub(super) fn runs(results: &Results) -> Vec<u8> {
     let table = Table::new("")
@@ -13,10 +39,11 @@ pub(super) fn runs(results: &Results) -> Vec<u8> {
         .numbers(["z", "z_min", "z_max", "index", "proven"])
         .text(["pattern", "note"])
         .numbers(["work", "budget"]);
+    let (table, parameters) = with_parameters(table, results);
     let labels = results.labels();
     let row = |run: &ScoredRun| {
         let (problem, reference) = (&results.manifest.problems[run.problem], &results.references[run.problem]);
-        vec![
+        let cells = [
             problem.name.clone(),
             problem.family.clone().unwrap_or_default(),
             problem.stations.len().to_string(),
@@ -34,7 +61,8 @@ pub(super) fn runs(results: &Results) -> Vec<u8> {
             run.record.note.clone(),
             whole(results.work_of(run)),
             whole(run.record.budget),
-        ]
+        ];
+        cells.into_iter().chain(parameters[run.heuristic].iter().cloned()).collect()
     };
     table.csv_with(results.runs.iter().map(row))
 }
@@ -50,11 +78,11 @@ fn portable(value: impl Into<Option<f64>>) -> String {
 
 pub(super) fn summary(findings: Findings) -> Vec<u8> {
     let columns = ["mean", "sd", "optimal", "best_known", "runs", "failed", "ci_low", "ci_high", "mean_rank", "proven"];
-    let mut table =
-        Table::new("").text(["heuristic"]).numbers(columns).numbers(["mean_gap", "mean_work", "mean_budget"]);
-    for summary in &findings.analysis.summaries {
+    let table = Table::new("").text(["heuristic"]).numbers(columns).numbers(["mean_gap", "mean_work", "mean_budget"]);
+    let (mut table, parameters) = with_parameters(table, findings.results);
+    for (summary, parameters) in findings.analysis.summaries.iter().zip(parameters) {
         let (low, high) = summary.interval.unzip();
-        table.row([
+        let cells = [
             summary.heuristic.clone(),
             exact(summary.mean),
             exact(summary.sd),
@@ -69,7 +97,8 @@ pub(super) fn summary(findings: Findings) -> Vec<u8> {
             exact(summary.mean_gap),
             portable(summary.mean_work),
             portable(summary.mean_budget),
-        ]);
+        ];
+        table.row(cells.into_iter().chain(parameters));
     }
     table.csv()
 }

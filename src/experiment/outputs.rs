@@ -19,7 +19,11 @@ pub(crate) const EXPORT: &str = "iohprofiler";
 /// there. A user may keep code beside them.
 const STUDIES: [(&str, &str); 2] = [
     ("plan.csv", "plan.html stations.csv sensitivity.csv stop-chart.svg stop-chart.png fairness.svg fairness.png"),
-    ("timetable.csv", "timetable.html diagram.svg diagram.png loads.svg loads.png fairness.svg fairness.png gtfs.zip"),
+    (
+        "timetable.csv",
+        "timetable.html diagram.svg diagram.png diagram-both.svg diagram-both.png loads.svg loads.png fairness.svg \
+         fairness.png gtfs.zip netzgrafik.json timetable.oud",
+    ),
 ];
 
 /// Whether stopbench wrote this file or folder as the output of a command.

@@ -1,4 +1,5 @@
-//! The time-distance diagram: time across, the line down the side, and a stroke for each train.
+//! The time-distance diagram: time across, the line down the side, and a stroke for each train. Given the sets'
+//! circulation, it has both directions and the turns between them.
 
 use plotters::style::Color;
 
@@ -6,9 +7,10 @@ use super::canvas::{Canvas, FONT, HPos, Point, Scale, TOP, label_width, plot};
 use super::palette::{GRID, INK, MUTED, WHITE, style};
 use super::plot::Plot;
 use super::small_print;
+use super::turns::{self, Turns};
 use crate::support::clock;
-use crate::support::text::{clip, count};
-use crate::timetable::{Assessment, Call, Setup};
+use crate::support::text::{clip, count, number};
+use crate::timetable::{Assessment, Call, Circulation, DirectedTrain, Setup};
 
 const CYCLES_SHOWN: i64 = 2;
 /// The width of the time axis, and the least height of the line.
@@ -28,32 +30,58 @@ const LEGEND_ITEM: (f64, f64) = (330.0, 32.0);
 struct Diagram<'a> {
     setup: &'a Setup,
     timed: &'a Assessment,
+    /// Where both directions are shown.
+    circulation: Option<&'a Circulation>,
+    turns: Turns,
     time: Scale,
     /// Each station's height.
     heights: Vec<f64>,
     names: Vec<String>,
 }
 
-pub(in crate::report) fn draw(name: &str, setup: &Setup, timed: &Assessment, cautions: &[String]) -> Plot {
+pub(in crate::report) fn draw(
+    name: &str,
+    setup: &Setup,
+    timed: &Assessment,
+    circulation: Option<&Circulation>,
+    cautions: &[String],
+) -> Plot {
     let left = label_width(setup.names().iter().map(String::as_str)) * 0.9 + 50.0;
     let time = Scale::new((0.0, (CYCLES_SHOWN * setup.cycle) as f64), (left, left + SPAN));
-    let diagram = Diagram { setup, timed, time, heights: heights(setup), names: short_names(timed.timetable.names()) };
+    let turns = circulation
+        .map(|circulation| Turns::new(&timed.timetable, circulation, setup.cycle, CYCLES_SHOWN * setup.cycle))
+        .unwrap_or_default();
+    let (heights, names) = (heights(setup, &turns), short_names(timed.timetable.names()));
+    let diagram = Diagram { setup, timed, circulation, turns, time, heights, names };
     let width = left + SPAN + 60.0;
-    let legend_top = diagram.heights[setup.stations() - 1] + 85.0;
+    let legend_top = diagram.bottom() + 85.0;
     let across = ((width - 60.0) / LEGEND_ITEM.0) as usize;
     let notes_top = legend_top + LEGEND_ITEM.1 * (timed.timetable.trains().len() + 2).div_ceil(across) as f64;
     let notes = small_print::wrapped(cautions, width);
-    let subtitle =
-        "Two cycles. A steeper stroke is a faster train; a dot is a stop. Stations with one track have a pale line.";
+    let (file, title, subtitle) = match circulation {
+        None => (
+            "diagram",
+            format!("{name}: time and distance"),
+            "Two cycles. A steeper stroke is a faster train; a dot is a stop. Stations with one track have a pale line.",
+        ),
+        Some(circulation) => (
+            "diagram-both",
+            format!("{name}: both directions, with {}", count(circulation.sets, "set")),
+            "Two cycles. Each train's mirror image runs up the page. A bracket leads from a set's arrival to its next departure.",
+        ),
+    };
     let size = (width, notes_top + small_print::ROW * notes.len() as f64 + 20.0);
     let place_in_legend = |item: usize| {
         (30.0 + LEGEND_ITEM.0 * (item % across) as f64, legend_top + LEGEND_ITEM.1 * (item / across) as f64)
     };
-    plot("diagram", size, &format!("{name}: time and distance"), subtitle, |canvas| {
+    plot(file, size, &title, subtitle, |canvas| {
         diagram.grid(canvas);
-        (0..timed.timetable.trains().len()).for_each(|train| diagram.train(canvas, train));
+        diagram.turns.draw(canvas, diagram.time, &diagram.heights);
+        diagram.trains(canvas);
         diagram.train_names(canvas);
-        diagram.connections(canvas);
+        if circulation.is_none() {
+            diagram.connections(canvas);
+        }
         diagram.overtakings(canvas);
         diagram.legend(canvas, place_in_legend);
         for (row, note) in notes.iter().enumerate() {
@@ -83,12 +111,13 @@ pub(in crate::report) fn short_names(names: &[String]) -> Vec<String> {
     words.iter().map(short).collect()
 }
 
-fn heights(setup: &Setup) -> Vec<f64> {
+fn heights(setup: &Setup, turns: &Turns) -> Vec<f64> {
     let sections = setup.run_times.len();
     let a_second = (MEAN_GAP * sections as f64).max(LEAST_HEIGHT) / setup.run_time_to(sections) as f64;
-    let mut heights = vec![TOP + 50.0];
-    for &seconds in &setup.run_times {
-        heights.push(heights[heights.len() - 1] + (seconds as f64 * a_second).max(LEAST_GAP));
+    let mut heights = vec![TOP + 50.0 + turns.room_above(0)];
+    for (station, &seconds) in setup.run_times.iter().enumerate() {
+        let least = LEAST_GAP + turns.room_below(station) + turns.room_above(station + 1);
+        heights.push(heights[station] + (seconds as f64 * a_second).max(least));
     }
     heights
 }
@@ -96,6 +125,12 @@ fn heights(setup: &Setup) -> Vec<f64> {
 impl Diagram<'_> {
     fn at(&self, time: i64, station: usize) -> Point {
         (self.time.at(time as f64), self.heights[station])
+    }
+
+    /// The height of the time axis.
+    fn bottom(&self) -> f64 {
+        let last = self.setup.stations() - 1;
+        self.heights[last] + self.turns.room_below(last)
     }
 
     /// Each moment within the diagram at which something that happens at this time happens again.
@@ -109,8 +144,7 @@ impl Diagram<'_> {
         let step = STEPS.into_iter().find(|step| length / step <= MOST_STEPS).unwrap_or(length);
         let times = ((-start).rem_euclid(step)..=length).step_by(step as usize);
         let ticks: Vec<(f64, String)> = times.map(|time| (time as f64, clock::short(start + time))).collect();
-        let (top, bottom) = (self.heights[0], self.heights[self.heights.len() - 1]);
-        canvas.x_axis(self.time, &ticks, (bottom, top), "");
+        canvas.x_axis(self.time, &ticks, (self.bottom(), self.heights[0]), "");
         for (station, name) in self.setup.names().iter().enumerate() {
             let colour = if self.setup.tracks[station] > 1 { plotters::style::RGBColor(170, 170, 170) } else { GRID };
             canvas.line([self.at(0, station), self.at(length, station)], colour, 1);
@@ -125,9 +159,19 @@ impl Diagram<'_> {
         canvas.line([self.at(self.setup.cycle, 0), self.at(self.setup.cycle, self.heights.len() - 1)], MUTED, 1);
     }
 
-    /// Draws every run of a train that is on the line during the two cycles.
-    fn train(&self, canvas: &mut Canvas, train: usize) {
-        let (calls, cycle) = (&self.timed.timetable.trains()[train], self.setup.cycle);
+    fn trains(&self, canvas: &mut Canvas) {
+        let timetable = &self.timed.timetable;
+        for (train, calls) in timetable.trains().iter().enumerate() {
+            self.train(canvas, train, calls);
+            if let Some(circulation) = self.circulation {
+                self.train(canvas, train, &circulation.calls(timetable, DirectedTrain { train, is_mirrored: true }));
+            }
+        }
+    }
+
+    /// Draws every run with these calls that is on the line during the two cycles.
+    fn train(&self, canvas: &mut Canvas, train: usize, calls: &[Call]) {
+        let cycle = self.setup.cycle;
         let (first, last) = (calls[0], calls[calls.len() - 1]);
         let corners = calls.iter().flat_map(|call| [(call.arrival, call.station), (call.departure, call.station)]);
         let corners: Vec<(i64, usize)> = corners.collect();
@@ -155,7 +199,8 @@ impl Diagram<'_> {
                 let ((x, y), half) = (self.at(time, station), 0.75 * label_width([name.as_str()]) / 2.0);
                 let Some(row) = row_ends.iter().position(|&end| end <= x - half) else { continue };
                 row_ends[row] = x + half;
-                canvas.write((x, y - 17.0 * (row + 1) as f64), name, FONT * 0.75, INK, HPos::Center);
+                let above = self.turns.room_above(station) + 17.0 * (row + 1) as f64;
+                canvas.write((x, y - above), name, FONT * 0.75, INK, HPos::Center);
             }
         }
     }
@@ -177,7 +222,9 @@ impl Diagram<'_> {
 
     fn overtakings(&self, canvas: &mut Canvas) {
         for overtaking in &self.timed.overtakings {
-            for time in self.repeats(self.call(overtaking.fast, overtaking.station).arrival) {
+            let arrives = self.call(overtaking.fast, overtaking.station).arrival;
+            let mirrored = self.circulation.map(|circulation| circulation.mirror - arrives);
+            for time in [arrives].into_iter().chain(mirrored).flat_map(|time| self.repeats(time)) {
                 overtaking_mark(canvas, self.at(time, overtaking.station));
             }
         }
@@ -210,8 +257,17 @@ impl Diagram<'_> {
         overtaking_mark(canvas, (x + 25.0, y));
         label(canvas, (x, y), "overtaking");
         let (x, y) = place(names.len() + 1);
-        connection_mark(canvas, (x + 4.0, y + 6.0), (x + 46.0, y + 6.0));
-        label(canvas, (x, y), "connection");
+        if self.circulation.is_some() {
+            turns::sample(canvas, (x + 4.0, y + 6.0), x + 46.0);
+            label(
+                canvas,
+                (x, y),
+                &format!("turn, of {} min or more", number((self.setup.turn_time as f64 / 6.0).floor() / 10.0)),
+            );
+        } else {
+            connection_mark(canvas, (x + 4.0, y + 6.0), (x + 46.0, y + 6.0));
+            label(canvas, (x, y), "connection");
+        }
     }
 }
 

@@ -20,6 +20,7 @@ mod small_print;
 mod station_grid;
 mod svg;
 pub(super) mod trends;
+mod turns;
 mod typesetter;
 
 pub(super) use plot::Plot;

@@ -1,8 +1,13 @@
-//! The report of a timetable, and its export as GTFS. Start at `output.rs`, which puts the other files' parts together.
+//! The report of a timetable, and its files for other tools. Start at `output.rs`, which puts the other files' parts
+//! together. `gtfs.rs`, `netzgrafik` and `oudia.rs` write one format each, and `service.rs` lists a day's trains for them.
 
 mod data;
+mod export;
 mod gtfs;
+mod netzgrafik;
+mod oudia;
 mod output;
+mod service;
 mod tables;
 #[cfg(test)]
 mod tests;
@@ -10,4 +15,4 @@ mod wording;
 
 #[cfg(feature = "cli")]
 pub(crate) use data::assessment_json;
-pub use gtfs::ServiceHours;
+pub use service::ServiceHours;

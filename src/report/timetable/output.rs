@@ -3,15 +3,26 @@
 use std::fmt;
 use std::path::Path;
 
-use super::gtfs::{self, ServiceHours};
+use super::export::Export;
+use super::service::{self, ServiceHours};
 use super::wording::{cautions, verdict};
-use super::{data, tables};
+use super::{data, gtfs, netzgrafik, oudia, tables};
 use crate::report::table::Table;
 use crate::support::error::{InFile, Result};
 use crate::support::files;
 use crate::timetable::TimetableStudy;
 
-const FILES: [&str; 5] = ["timetable.csv", "timetable.html", "diagram.svg", "diagram.png", "gtfs.zip"];
+const FILES: [&str; 9] = [
+    "timetable.csv",
+    "timetable.html",
+    "diagram.svg",
+    "diagram.png",
+    "diagram-both.svg",
+    "diagram-both.png",
+    "gtfs.zip",
+    "netzgrafik.json",
+    "timetable.oud",
+];
 
 impl TimetableStudy {
     /// Creates a folder and proves that a timetable can be written there, so that no work is lost at the end.
@@ -19,8 +30,8 @@ impl TimetableStudy {
         files::prepare_folder(folder.as_ref(), &FILES)
     }
 
-    /// Writes `timetable.csv`; `gtfs.zip` for these hours, if the stations have coordinates; and with the `plots`
-    /// feature the charts and `timetable.html`.
+    /// Writes `timetable.csv` and `netzgrafik.json`; for these hours `timetable.oud` and, if the stations have
+    /// coordinates, `gtfs.zip`; and with the `plots` feature the charts and `timetable.html`.
     ///
     /// ```
     /// use stopbench::{Family, Scenario, ServiceHours, Timetabler};
@@ -33,37 +44,50 @@ impl TimetableStudy {
     /// # Ok::<(), stopbench::Error>(())
     /// ```
     pub fn write(&self, folder: impl AsRef<Path>, hours: ServiceHours) -> Result<()> {
-        let folder = folder.as_ref();
+        self.write_with_remarks(folder, hours).map(drop)
+    }
+
+    /// Does as [`write`](Self::write), and returns a warning for each file that its format could not hold as it is, or
+    /// at all. The page has them too.
+    pub fn write_with_remarks(&self, folder: impl AsRef<Path>, hours: ServiceHours) -> Result<Vec<String>> {
+        let (folder, circulation) = (folder.as_ref(), &service::circulation(self));
         files::write(&folder.join("timetable.csv"), data::csv(self))?;
+        let remarks = [
+            write_export(folder, "netzgrafik.json", netzgrafik::SIGNATURE, netzgrafik::export(self, circulation))?,
+            write_export(folder, "timetable.oud", oudia::SIGNATURE, oudia::export(self, circulation, hours))?,
+        ]
+        .concat();
         #[cfg(feature = "plots")]
-        self.write_page(folder)?;
+        self.write_page(folder, &remarks)?;
         let feed = folder.join("gtfs.zip");
         match self.scenario.line().coordinates() {
-            Some(coordinates) => files::write(&feed, gtfs::zip(self, coordinates, hours).in_file(&feed)?),
+            Some(coordinates) => files::write(&feed, gtfs::zip(self, circulation, coordinates, hours).in_file(&feed)?)?,
             // The feed of an earlier timetable would be taken for this one's.
-            None if gtfs::is_ours(&feed) => std::fs::remove_file(&feed).in_file(&feed),
-            None => Ok(()),
+            None if gtfs::is_ours(&feed) => std::fs::remove_file(&feed).in_file(&feed)?,
+            None => {}
         }
+        Ok(remarks)
     }
 
     /// The time-distance diagram, as SVG.
     #[cfg(feature = "plots")]
     pub fn diagram(&self) -> String {
-        self.diagram_plot().svg
+        self.diagram_plot(None).svg
     }
 
     #[cfg(feature = "plots")]
-    fn diagram_plot(&self) -> crate::report::plots::Plot {
+    fn diagram_plot(&self, circulation: Option<&crate::timetable::Circulation>) -> crate::report::plots::Plot {
         crate::report::plots::diagram::draw(
             &self.scenario.name,
             &self.setup,
             &self.proposal,
+            circulation,
             &super::wording::sources(self),
         )
     }
 
     #[cfg(feature = "plots")]
-    fn write_page(&self, folder: &Path) -> Result<()> {
+    fn write_page(&self, folder: &Path, remarks: &[String]) -> Result<()> {
         use serde_json::json;
 
         use super::wording::{baseline_name, sources};
@@ -71,8 +95,9 @@ impl TimetableStudy {
         use crate::report::plots::line;
 
         let (setup, line_names) = (&self.setup, (self.scenario.name.as_str(), self.setup.names()));
-        let diagram = self.diagram_plot();
-        diagram.write(folder)?;
+        let circulation = &service::circulation(self);
+        let diagrams = [None, Some(circulation)].map(|circulation| self.diagram_plot(circulation));
+        diagrams.iter().try_for_each(|diagram| diagram.write(folder))?;
         let mut load_notes: Vec<String> = sources(self).into_iter().filter(|note| note.starts_with("Demand")).collect();
         load_notes.push(match self.scenario.timing.demand_cycles {
             Some(cycles) => format!("The demand is shared out over {cycles} cycles, counting each direction."),
@@ -124,7 +149,8 @@ impl TimetableStudy {
             "verdict": verdict(self),
             "cautions": cautions(self),
             "costs": tables::costs(self),
-            "diagram": diagram,
+            "diagrams": diagrams,
+            "remarks": remarks,
             "public": tables::public(setup, &self.proposal),
             "fairness": self.fairness.as_ref().map(gains),
             "stations": shown(tables::stations(self)),
@@ -134,6 +160,24 @@ impl TimetableStudy {
             "data": embedded_json(&journeys),
         });
         files::write(&folder.join("timetable.html"), page::render("timetable", &content))
+    }
+}
+
+/// Writes a file for another tool, or else removes the one that stopbench wrote for an earlier timetable. The rest of
+/// the output is still of use, so a format that cannot hold the timetable gives only a remark.
+fn write_export(folder: &Path, name: &str, signature: &str, export: Result<Export>) -> Result<Vec<String>> {
+    let path = folder.join(name);
+    match export {
+        Ok(Export { bytes, remarks }) => {
+            files::write(&path, bytes)?;
+            Ok(remarks.iter().map(|remark| format!("in {name}, {remark}")).collect())
+        }
+        Err(reason) => {
+            if std::fs::read(&path).is_ok_and(|bytes| String::from_utf8_lossy(&bytes).contains(signature)) {
+                std::fs::remove_file(&path).in_file(&path)?;
+            }
+            Ok(vec![format!("there is no {name}: {reason}")])
+        }
     }
 }
 

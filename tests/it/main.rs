@@ -4,6 +4,7 @@ mod bad_input;
 mod budgets;
 mod committed;
 mod conformance;
+mod exports;
 #[cfg(unix)]
 mod external;
 mod fair_contest;

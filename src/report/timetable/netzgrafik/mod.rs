@@ -20,7 +20,7 @@ use crate::timetable::{Circulation, Setup, TimetableStudy};
 pub(super) const SIGNATURE: &str = "Written by stopbench";
 /// In the editor's pixels. The distance leaves room for a section's four times and its train's name.
 const NODE_WIDTH: usize = 96;
-const NODE_DISTANCE: usize = 384;
+const NODE_DISTANCE: usize = 480;
 /// The editor's numbers for the sides of a node.
 const LEFT: usize = 2;
 const RIGHT: usize = 3;
@@ -152,7 +152,7 @@ fn note(line: &str, notes: &[String]) -> Value {
         "id": 0,
         "x": 0,
         "y": -320,
-        "width": 4 * NODE_DISTANCE,
+        "width": 3 * NODE_DISTANCE,
         "height": 256,
         "title": SIGNATURE,
         "text": text,

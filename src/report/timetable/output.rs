@@ -75,6 +75,12 @@ impl TimetableStudy {
         self.diagram_plot(None).svg
     }
 
+    /// The same with both directions, and the sets' turns between them.
+    #[cfg(feature = "plots")]
+    pub fn diagram_of_both_directions(&self) -> String {
+        self.diagram_plot(Some(&service::circulation(self))).svg
+    }
+
     #[cfg(feature = "plots")]
     fn diagram_plot(&self, circulation: Option<&crate::timetable::Circulation>) -> crate::report::plots::Plot {
         crate::report::plots::diagram::draw(
@@ -98,7 +104,8 @@ impl TimetableStudy {
         let circulation = &service::circulation(self);
         let diagrams = [None, Some(circulation)].map(|circulation| self.diagram_plot(circulation));
         diagrams.iter().try_for_each(|diagram| diagram.write(folder))?;
-        let mut load_notes: Vec<String> = sources(self).into_iter().filter(|note| note.starts_with("Demand")).collect();
+        let mut load_notes: Vec<String> =
+            sources(self).into_iter().filter(|note| note.starts_with("Demand") || note.starts_with("Seats")).collect();
         load_notes.push(match self.scenario.timing.demand_cycles {
             Some(cycles) => format!("The demand is shared out over {cycles} cycles, counting each direction."),
             None => {

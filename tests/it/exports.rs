@@ -16,8 +16,9 @@ const CASES: [(&str, [i64; 3]); 4] = [
     ("--ends A:E,B:E,A:D --run-times 700", [150, 6 * 60, 45]),
 ];
 
-/// A stop's station, arrival and departure.
-type Stops = Vec<(usize, i64, i64)>;
+/// A station, an arrival and a departure.
+type Times = (usize, i64, i64);
+type Stops = Vec<Times>;
 
 struct Written {
     sandbox: Sandbox,
@@ -44,7 +45,7 @@ struct Trip {
 
 impl Written {
     /// Each train's calls as the command prints them, with whether it stops.
-    fn trains(&self) -> Vec<Vec<(bool, (usize, i64, i64))>> {
+    fn trains(&self) -> Vec<Vec<(bool, Times)>> {
         let call = |call: &Value| {
             let station = "ABCDE".find(call["station"].as_str().unwrap()).unwrap();
             (call["stop"] == true, (station, call["arrival"].as_i64().unwrap(), call["departure"].as_i64().unwrap()))
@@ -154,7 +155,7 @@ fn assert_oud_has(written: &Written, trips: &[Trip]) {
         let stops: Stops = keys["EkiJikoku"].split(',').enumerate().filter_map(stop).collect();
         found.insert((keys["Bikou"].replace(' ', "-"), stops));
     }
-    let on_the_clock = |&(station, arrival, departure): &(usize, i64, i64)| (station, arrival % DAY, departure % DAY);
+    let on_the_clock = |&(station, arrival, departure): &Times| (station, arrival % DAY, departure % DAY);
     assert_eq!(
         found,
         trips.iter().map(|trip| (trip.block.clone(), trip.stops.iter().map(on_the_clock).collect())).collect()

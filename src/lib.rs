@@ -67,7 +67,7 @@ mod testing;
 
 // Each folder's `mod.rs` lists what it makes public.
 #[cfg(feature = "cli")]
-pub use cli::main;
+pub use cli::{main, main_with_args};
 pub use cost::*;
 pub use experiment::*;
 pub use heuristics::*;

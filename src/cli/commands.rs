@@ -65,18 +65,24 @@ enum Command {
 /// }
 /// ```
 pub fn main(registry: &Registry) -> ExitCode {
-    let cli = Cli::parse();
+    ExitCode::from(main_with_args(registry, std::env::args_os()))
+}
+
+/// [`main`] for a program that has the arguments from elsewhere, such as the Python package's command. The first is
+/// the command's name. It returns the exit status, and like `main` it takes over the process's signals.
+pub fn main_with_args(registry: &Registry, args: impl IntoIterator<Item = std::ffi::OsString>) -> u8 {
+    let cli = Cli::parse_from(args);
     let control = process::cancel_on_signals();
     process::silence_caught_panics();
     match dispatch(cli, registry, &control).and_then(|()| control.check()) {
-        Ok(()) => ExitCode::SUCCESS,
+        Ok(()) => 0,
         Err(Error::Interrupted) => {
             console::remark("interrupted");
-            ExitCode::from(INTERRUPTED)
+            INTERRUPTED
         }
         Err(error) => {
             console::remark(format!("error: {}", error.message().marked()));
-            ExitCode::FAILURE
+            1
         }
     }
 }

@@ -4,11 +4,11 @@ use std::path::{Path, PathBuf};
 
 use super::{console, flags, progress};
 use crate::experiment::Results;
-use crate::problem::{ModelOptions, Pattern};
+use crate::problem::Pattern;
 use crate::report::Table;
-use crate::suite::{DESIGNS, Suite};
+use crate::suite::Suite;
 use crate::support::control::Control;
-use crate::support::error::{Result, bail};
+use crate::support::error::Result;
 use crate::support::text::number;
 
 /// Store patterns that beat a suite's references, for `run` to use
@@ -44,32 +44,20 @@ pub(super) fn run(args: Args, control: &Control) -> Result<()> {
     let Some(folder) = &args.results else {
         let pattern = args.pattern.unwrap_or_default().parse::<Pattern>().map_err(|error| error.about("--pattern"))?;
         let (suite, instance) = (args.suite.unwrap_or_default(), args.instance.unwrap_or_default());
-        return keep(&suite, &args.model.options(), args.trains, vec![(&instance, &pattern)], control);
+        let opened = Suite::open_with_trains(&suite, &args.model.options(), args.trains)?;
+        return keep(&opened, &Suite::folder_of(suite), vec![(&instance, &pattern)], control);
     };
     let results = Results::load(&[folder])?;
     let patterns = results.new_best_patterns();
     if patterns.is_empty() {
         return console::print(format!("No run in {} beat a reference, so nothing is stored.\n", folder.display()));
     }
-    let source = results.manifest.source.as_ref();
-    let Some(suite) = args.suite.or(source.map(|source| PathBuf::from(&source.name_or_folder))) else {
-        bail!("{} does not say where its suite is; give --suite", folder.display());
-    };
-    let options = source.map(|source| source.options()).unwrap_or_default();
-    keep(&suite, &options, source.and_then(|source| source.trains), patterns, control)
+    let (suite, folder) = results.open_suite(args.suite.as_deref())?;
+    keep(&suite, &folder, patterns, control)
 }
 
-fn keep(
-    name: &Path,
-    options: &ModelOptions,
-    trains: Option<usize>,
-    patterns: Vec<(&str, &Pattern)>,
-    control: &Control,
-) -> Result<()> {
-    let suite = Suite::open_with_trains(name, options, trains)?;
-    let is_built_in = DESIGNS.iter().any(|design| name.as_os_str() == design.name);
-    let folder = if is_built_in { Path::new("instances").join(name) } else { name.to_owned() };
-    let outcomes = progress::shown(control, |control| suite.keep(&folder, patterns, control))?;
+fn keep(suite: &Suite, folder: &Path, patterns: Vec<(&str, &Pattern)>, control: &Control) -> Result<()> {
+    let outcomes = progress::shown(control, |control| suite.keep(folder, patterns, control))?;
 
     let mut table = Table::new("Patterns offered").text(["instance"]).numbers(["reference", "Z"]).text(["outcome"]);
     for outcome in &outcomes {

@@ -22,4 +22,4 @@ mod table_flags;
 mod timetable;
 mod timing_flags;
 
-pub use commands::main;
+pub use commands::{main, main_with_args};

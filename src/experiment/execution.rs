@@ -1,4 +1,4 @@
-//! Doing an experiment's work on rayon's threads: its references, and then its runs.
+//! Doing an experiment's work: its references, and then its runs.
 
 use std::sync::{Mutex, PoisonError};
 use std::time::{Duration, Instant};
@@ -99,6 +99,23 @@ impl Experiment {
         Ok(record)
     }
 
+    /// Does these runs, on the workers if there are any, and passes on each record with its position.
+    fn do_runs(
+        &self,
+        manifest: &Manifest,
+        positions: &[usize],
+        control: &Control,
+        on_finished: impl Fn(usize, Record) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let is_sent = |&position: &usize| self.workers.is_some() && self.contender_of(manifest, position).is_some();
+        let (sent, kept): (Vec<usize>, Vec<usize>) = positions.iter().copied().partition(is_sent);
+        if let Some(workers) = &self.workers {
+            self.do_runs_on(&**workers, manifest, &sent, &on_finished)?;
+        }
+        let kept = kept.into_par_iter().with_max_len(1);
+        kept.try_for_each(|position| on_finished(position, self.do_run(manifest, position, control)?))
+    }
+
     /// Fills the empty places of `records` that belong to this shard. `on_finished` gets each new record,
     /// and gets it again, with a note, if its replay differs.
     pub(super) fn do_missing_runs(
@@ -108,15 +125,14 @@ impl Experiment {
         control: &Control,
         on_finished: impl Fn(usize, &mut Record) -> Result<()> + Sync,
     ) -> Result<()> {
-        let mut missing: Vec<_> = records.iter_mut().enumerate().filter(|(_, record)| record.is_none()).collect();
-        missing.retain(|&(position, _)| self.shard.is_none_or(|shard| shard.holds(position)));
-        let stage = control.stage("running", missing.len());
-        let positions = Vec::from_iter(missing.iter().map(|&(position, _)| position));
-        missing.into_par_iter().with_max_len(1).try_for_each(|(position, place)| -> Result<()> {
-            let mut record = self.do_run(manifest, position, control)?;
+        let is_in_shard = |position| self.shard.is_none_or(|shard| shard.holds(position));
+        let positions = Vec::from_iter((0..records.len()).filter(|&run| records[run].is_none() && is_in_shard(run)));
+        let stage = control.stage("running", positions.len());
+        let places = Mutex::new(&mut *records);
+        self.do_runs(manifest, &positions, control, |position, mut record| {
             on_finished(position, &mut record)?;
             manifest.check_against_bound(position, &record)?;
-            *place = Some(record);
+            places.lock().unwrap_or_else(PoisonError::into_inner)[position] = Some(record);
             stage.step();
             Ok(())
         })?;

@@ -1,10 +1,11 @@
 //! Comparing heuristics: the runs, their seeds, the store and the statistics.
 //!
 //! An [`Experiment`] (`settings`) becomes a [`Job`] in a folder, which takes what it can from the `store` (`reuse`)
-//! and does the other runs (`execution`). A few of both are done twice (`replay`). The outcome is [`Results`], of which
-//! `analysis` makes the statistics. Start with `job`.
+//! and does the other runs (`execution`), here or on [`Workers`] (`batch`). A few of both are done twice (`replay`). The
+//! outcome is [`Results`], of which `analysis` makes the statistics. Start with `job`.
 
 mod analysis;
+mod batch;
 mod code;
 mod delay;
 mod execution;
@@ -12,7 +13,9 @@ mod job;
 mod join;
 mod machine;
 mod manifest;
+mod origin;
 mod outputs;
+mod portable;
 mod programs;
 mod ranking;
 mod record;
@@ -20,6 +23,7 @@ mod replay;
 mod results;
 mod reuse;
 mod runner;
+mod saved;
 mod settings;
 mod setup;
 mod shard;
@@ -27,6 +31,7 @@ mod stats;
 mod store;
 mod usage;
 mod views;
+mod workers;
 
 pub(crate) use analysis::{ALPHA, Analysis, Findings};
 pub use analysis::{FriedmanTest, Summary};
@@ -49,3 +54,4 @@ pub(crate) use stats::mean;
 pub(crate) use stats::quantile;
 pub(crate) use usage::Usage;
 pub use views::{PairedTest, ProblemResult, RunResult};
+pub use workers::Workers;

@@ -44,12 +44,36 @@ impl Experiment {
         control: &Control,
     ) -> Result<Vec<usize>> {
         let runs = positions.iter().filter_map(|&position| Some((position, records[position].as_ref()?)));
-        let samples = samples(manifest, runs).into_par_iter().with_max_len(1);
+        let samples = samples(manifest, runs);
+        if self.workers.is_some() {
+            return self.first_of_each_to_differ(manifest, records, &samples, control);
+        }
+        let samples = samples.into_par_iter().with_max_len(1);
         samples.filter_map(|sample| self.first_to_differ(manifest, records, &sample, control).transpose()).collect()
     }
 
-    /// The first of these runs that comes out otherwise when it is done again.
-    pub(super) fn first_to_differ(
+    /// Of each sample, the first run that comes out otherwise when it is done again. Workers get all the runs at once.
+    /// Without workers they are done in turn on this thread, since Python's heuristics must not run side by side.
+    pub(super) fn first_of_each_to_differ(
+        &self,
+        manifest: &Manifest,
+        records: &[Option<Record>],
+        samples: &[Vec<usize>],
+        control: &Control,
+    ) -> Result<Vec<usize>> {
+        let Some(workers) = &self.workers else {
+            let first = |sample: &Vec<usize>| self.first_to_differ(manifest, records, sample, control).transpose();
+            return samples.iter().filter_map(first).collect();
+        };
+        let mut differing = Vec::new();
+        self.do_runs_on(&**workers, manifest, &samples.concat(), |position, again| {
+            differing.extend(differs(records, position, &again).then_some(position));
+            Ok(())
+        })?;
+        Ok(samples.iter().filter_map(|sample| sample.iter().copied().find(|run| differing.contains(run))).collect())
+    }
+
+    fn first_to_differ(
         &self,
         manifest: &Manifest,
         records: &[Option<Record>],
@@ -57,13 +81,16 @@ impl Experiment {
         control: &Control,
     ) -> Result<Option<usize>> {
         for &position in sample {
-            let again = self.do_run(manifest, position, control)?;
-            if records[position].as_ref().is_some_and(|record| !record.is_repeated_by(&again)) {
+            if differs(records, position, &self.do_run(manifest, position, control)?) {
                 return Ok(Some(position));
             }
         }
         Ok(None)
     }
+}
+
+fn differs(records: &[Option<Record>], position: usize, again: &Record) -> bool {
+    records[position].as_ref().is_some_and(|record| !record.is_repeated_by(again))
 }
 
 #[cfg(test)]

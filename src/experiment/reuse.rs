@@ -1,5 +1,7 @@
 //! Which of a folder's stored runs still hold, and the remarks that say why.
 
+use std::collections::BTreeSet;
+
 use super::code::Snapshot;
 use super::record::{Note, Record};
 use super::replay;
@@ -63,21 +65,16 @@ impl Hashed<'_> {
         }
     }
 
-    /// The replays are done in turn on this thread, since Python's heuristics must not run side by side.
     fn not_repeating(self, records: &[Option<Record>], control: &Control) -> Result<Vec<usize>> {
         let manifest = &self.setup.manifest;
         let stored = || records.iter().enumerate().filter_map(|(position, record)| Some((position, record.as_ref()?)));
         let known = stored().filter(|(_, record)| record.has(Note::NotRepeated));
-        let known = Vec::from_iter(known.map(|(position, _)| manifest.locate(position).heuristic));
-        let mut found = Vec::new();
-        for (heuristic, sample) in replay::samples(manifest, stored()).iter().enumerate() {
-            if known.contains(&heuristic)
-                || self.experiment.first_to_differ(manifest, records, sample, control)?.is_some()
-            {
-                found.push(heuristic);
-            }
-        }
-        Ok(found)
+        let heuristic_of = |position| manifest.locate(position).heuristic;
+        let mut found = BTreeSet::from_iter(known.map(|(position, _)| heuristic_of(position)));
+        let samples = replay::samples(manifest, stored().filter(|&(run, _)| !found.contains(&heuristic_of(run))));
+        let differing = self.experiment.first_of_each_to_differ(manifest, records, &samples, control)?;
+        found.extend(differing.into_iter().map(heuristic_of));
+        Ok(found.into_iter().collect())
     }
 
     /// Says what runs again and why, and then what is reused.

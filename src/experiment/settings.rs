@@ -1,11 +1,13 @@
 //! What an experiment is asked to do.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::manifest::{MOST_RUNS, Manifest, ProblemInfo};
 use super::programs::Program;
 use super::runner::Runner;
 use super::shard::Shard;
+use super::workers::Workers;
 use crate::exact::Bracket;
 use crate::heuristics::{Contender, Registry};
 use crate::problem::Instance;
@@ -38,6 +40,7 @@ pub struct Experiment {
     budget: Budget,
     pub(super) shard: Option<Shard>,
     pub(super) rerun: Rerun,
+    pub(super) workers: Option<Arc<dyn Workers>>,
     /// On the heuristics that were left out.
     pub(super) remarks: Vec<Message>,
 }
@@ -117,6 +120,7 @@ impl Experiment {
             seed: 0,
             shard: None,
             rerun: Rerun::None,
+            workers: None,
             remarks,
         })
     }

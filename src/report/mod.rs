@@ -4,6 +4,7 @@
 //! are `comparison` and `timetable`.
 
 pub(crate) mod comparison;
+mod model;
 mod notebook;
 #[cfg(feature = "plots")]
 mod page;

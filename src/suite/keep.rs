@@ -1,7 +1,8 @@
 //! Storing patterns that beat a suite's references.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use super::design::Design;
 use super::problems::Suite;
 use super::references::References;
 use crate::cost::improves;
@@ -26,6 +27,16 @@ pub struct Improvement {
 }
 
 impl Suite {
+    /// The folder that keeps a suite's references: `instances/<name>` for a built-in suite, and otherwise its own.
+    pub fn folder_of(name_or_folder: impl AsRef<Path>) -> PathBuf {
+        let name = name_or_folder.as_ref();
+        if name.to_str().and_then(Design::named).is_some() {
+            Path::new("instances").join(name)
+        } else {
+            name.to_owned()
+        }
+    }
+
     /// Checks and scores each pattern on the problem that is named with it. Those that beat their references go to
     /// `references.json` in `folder`, where [`Suite::load`] finds them. If the folder has no instances, it gets
     /// this suite's. After an error nothing is written.

@@ -39,7 +39,6 @@ impl Source {
         Some(Self { name_or_folder, gamma, cycle, stop_loss, overtake_loss, trains, instances: Vec::new() })
     }
 
-    #[cfg(feature = "cli")]
     pub fn options(&self) -> ModelOptions {
         let Self { gamma, cycle, stop_loss, overtake_loss, .. } = *self;
         ModelOptions { gamma: gamma.map(Gamma::Line), cycle, stop_loss, overtake_loss }

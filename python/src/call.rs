@@ -41,6 +41,10 @@ impl Call {
         self.control.cancel();
     }
 
+    fn is_cancelled(&self) -> bool {
+        self.control.is_cancelled()
+    }
+
     fn steps(&self) -> Option<Steps> {
         *self.steps.lock().unwrap_or_else(PoisonError::into_inner)
     }

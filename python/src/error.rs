@@ -1,11 +1,22 @@
 //! The library's errors and remarks, in Python's terms.
 
 use std::io::ErrorKind;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
 use pyo3::prelude::*;
 use stopbench::{Cause, Message};
 
 pyo3::import_exception!(stopbench._errors, InputError);
+pyo3::import_exception!(stopbench._errors, Stopped);
+
+/// Does work that is counted against a run's budget. The library stops a run that is far past its budget by unwinding,
+/// which reaches the heuristic as `Stopped`. Any other panic goes on.
+pub fn stoppable<T>(work: impl FnOnce() -> T) -> PyResult<T> {
+    catch_unwind(AssertUnwindSafe(work)).map_err(|payload| match payload.downcast_ref::<&str>() {
+        Some(text) if text.contains("far past its budget") => Stopped::new_err(()),
+        _ => resume_unwind(payload),
+    })
+}
 
 /// The text, with each setting spelt as its keyword argument.
 pub fn spelt(message: &Message) -> String {

@@ -1,8 +1,11 @@
 //! The problem, as a heuristic sees it.
 
 use pyo3::prelude::*;
+use pyo3::types::PyDict;
+use stopbench::Rule;
 
-use crate::error::Result;
+use crate::arrays;
+use crate::error::{Result, stoppable};
 use crate::stops::{Pattern, Stops, check_position};
 
 /// One problem: a line's demand, its trains, their rules and the cost model. Trains and stations count from 0.
@@ -20,6 +23,31 @@ impl Instance {
     pub fn train(&self, train: usize) -> PyResult<usize> {
         check_position("train", train, self.inner.trains())
     }
+
+    /// One of the cost model's settings, or `None` if the model has no such setting.
+    fn setting<'py>(&self, py: Python<'py>, key: &str) -> PyResult<Bound<'py, PyAny>> {
+        py.import("json")?.call_method1("loads", (self.inner.model_as_json(),))?.call_method1("get", (key,))
+    }
+}
+
+fn rule_as_dictionary<'py>(py: Python<'py>, rule: &Rule) -> PyResult<Bound<'py, PyDict>> {
+    let fields = PyDict::new(py);
+    fields.set_item("rule", rule.key())?;
+    let numbers = match *rule {
+        Rule::MustStop { station } => vec![("station", station)],
+        Rule::MinTrains { station, trains } => vec![("station", station), ("trains", trains)],
+        Rule::MinDirect { from, to, trains } => vec![("from", from), ("to", to), ("trains", trains)],
+        Rule::TrainStops { train, station } | Rule::TrainPasses { train, station } => {
+            vec![("train", train), ("station", station)]
+        }
+        Rule::TrainKeeps { train, stops } => {
+            fields.set_item("stops", Stops(stops))?;
+            vec![("train", train)]
+        }
+        _ => Vec::new(),
+    };
+    numbers.into_iter().try_for_each(|(key, number)| fields.set_item(key, number))?;
+    Ok(fields)
 }
 
 #[pymethods]
@@ -32,6 +60,36 @@ impl Instance {
     /// The stations and the trips between them.
     fn demand(&self) -> &Py<Demand> {
         &self.demand
+    }
+
+    /// The cost model: "stop-count" or "passenger".
+    fn model<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.setting(py, "model")
+    }
+
+    /// The share of travellers who turn up at random, or a nested list with one for each pair; `None` under stop counts.
+    fn gamma<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.setting(py, "gamma")
+    }
+
+    /// The minutes after which the trains repeat; `None` under stop counts.
+    fn cycle<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.setting(py, "cycle")
+    }
+
+    /// The minutes that a stop costs; `None` under stop counts.
+    fn stop_loss<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.setting(py, "stop_loss")
+    }
+
+    /// The minutes that being overtaken costs; `None` under stop counts.
+    fn overtake_loss<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        self.setting(py, "overtake_loss")
+    }
+
+    /// The service rules, each a dictionary such as `{"rule": "min_trains", "station": 3, "trains": 2}`.
+    fn rules<'py>(&self, py: Python<'py>) -> PyResult<Vec<Bound<'py, PyDict>>> {
+        self.inner.rules().iter().map(|rule| rule_as_dictionary(py, rule)).collect()
     }
 
     /// The number of stations.
@@ -91,7 +149,8 @@ impl Instance {
 
     /// Z of a pattern, by the plain definitions. During a run it is counted as work, far more than `search.set`.
     fn score(&self, pattern: &Bound<PyAny>) -> Result<f64> {
-        Ok(self.inner.score(&Pattern::from_any(pattern, self.inner.stations())?)?)
+        let pattern = Pattern::from_any(pattern, self.inner.stations())?;
+        Ok(stoppable(|| self.inner.score(&pattern))??)
     }
 
     /// Whether a train's cost at each stop depends on how often it and the others stop, as in the passenger model.
@@ -129,6 +188,13 @@ impl Demand {
     /// The stations' names, in line order.
     fn stations(&self) -> &[String] {
         self.0.stations()
+    }
+
+    /// A new NumPy array with the trips of each pair above its diagonal and 0 elsewhere, so that each trip is in it once.
+    fn matrix<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let stations = self.0.stations().len();
+        let row = |r| (0..stations).map(|s| if r < s { self.0.trips(r, s) } else { 0.0 }).collect();
+        arrays::of_reals(py, &Vec::from_iter((0..stations).map(row)), stations)
     }
 
     /// The trips between two stations, in either order; 0 from a station to itself.

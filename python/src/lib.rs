@@ -3,26 +3,39 @@
 //! Only what must be fast, or must hold a value of the library, is here. The package in `stopbench/` checks the
 //! arguments, waits for Ctrl-C and shows the results. `stopbench/_core.pyi` has the signatures.
 
+mod arrays;
 mod call;
+mod command;
 mod error;
 mod experiment;
+mod gtfs;
 mod heuristic;
 mod instance;
+mod results;
 mod scenario;
 mod search;
 mod stops;
 mod studies;
+mod suites;
+mod table;
+mod workers;
 
 #[pyo3::pymodule]
 mod _core {
     #[pymodule_export]
     use crate::call::Call;
     #[pymodule_export]
-    use crate::experiment::{Experiment, Results};
+    use crate::command::command;
+    #[pymodule_export]
+    use crate::experiment::Experiment;
+    #[pymodule_export]
+    use crate::gtfs::{import_gtfs, list_feed};
     #[pymodule_export]
     use crate::heuristic::Registry;
     #[pymodule_export]
     use crate::instance::{Demand, Freedom, Instance, improves};
+    #[pymodule_export]
+    use crate::results::Results;
     #[pymodule_export]
     use crate::scenario::Scenario;
     #[pymodule_export]
@@ -31,6 +44,8 @@ mod _core {
     use crate::stops::{Pattern, Stops};
     #[pymodule_export]
     use crate::studies::{Solver, Study, TimetableStudy};
+    #[pymodule_export]
+    use crate::suites::Suite;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -54,9 +54,21 @@ struct Timing {
     start: Option<u32>,
     seats: Option<Vec<f64>>,
     demand_cycles: Option<f64>,
+    crowding: Option<f64>,
+    max_dwell: Option<f64>,
+    turn_time: Option<f64>,
+    fleet: Option<usize>,
+    turn_at: Option<Vec<usize>>,
     run_times: Option<Vec<u32>>,
     /// Stations with their tracks.
     tracks: Vec<(usize, usize)>,
+}
+
+/// From JSON with the keys of an instance file's `[table]`.
+pub fn table_options(json: &str) -> PyResult<TableOptions> {
+    // By way of a value, so that an error names no place in a text that the user never saw.
+    let options = serde_json::from_str(json).and_then(serde_json::from_value);
+    options.map_err(|cause| InputError::new_err(cause.to_string()))
 }
 
 /// All that is known of a line.
@@ -70,12 +82,9 @@ impl Scenario {
         Ok(Self(stopbench::Scenario::new(name, Demand::new(stations, &matrix)?)))
     }
 
-    /// `options` is JSON with the keys of an instance file's `[table]`.
     #[staticmethod]
     fn read(py: Python, call: &Call, path: PathBuf, stations: Vec<String>, options: &str) -> Result<Self> {
-        // By way of a value, so that an error names no place in a text that the user never saw.
-        let options = serde_json::from_str(options).and_then(serde_json::from_value);
-        let mut options: TableOptions = options.map_err(|cause| InputError::new_err(cause.to_string()))?;
+        let mut options = table_options(options)?;
         options.stations = stations;
         call.run(py, |_| stopbench::Scenario::read(&path, &options)).map(Self)
     }
@@ -147,6 +156,13 @@ impl Scenario {
         timing.no_changes |= given.no_changes;
         timing.start = given.start.or(timing.start);
         timing.demand_cycles = given.demand_cycles.or(timing.demand_cycles);
+        timing.crowding = given.crowding.or(timing.crowding);
+        timing.max_dwell = given.max_dwell.or(timing.max_dwell);
+        timing.turn_time = given.turn_time.or(timing.turn_time);
+        timing.fleet = given.fleet.or(timing.fleet);
+        if let Some(stations) = given.turn_at {
+            timing.turn_at = stations;
+        }
         if let Some(seats) = given.seats {
             timing.seats = seats;
         }

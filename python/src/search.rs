@@ -11,6 +11,8 @@ use pyo3::prelude::*;
 use scoped_tls_hkt::{ReborrowMut, scoped_thread_local};
 use stopbench::MAX_GROUP;
 
+use crate::arrays;
+use crate::error::stoppable;
 use crate::instance::Instance;
 use crate::stops::{Pattern, Stops, check_position};
 
@@ -56,12 +58,12 @@ impl Run {
         if LOAN.is_set() {
             LOAN.with(|loan| {
                 if loan.run == self {
-                    loan.search.lend(&mut |search| result = work.take().map(|work| work(search)));
+                    loan.search.lend(&mut |search| result = work.take().map(|work| stoppable(|| work(search))));
                 }
             });
         }
         let advice = "a search can be used only during its own run, and on the thread that called the heuristic";
-        result.ok_or_else(|| PyRuntimeError::new_err(advice))
+        result.unwrap_or_else(|| Err(PyRuntimeError::new_err(advice)))
     }
 }
 
@@ -222,6 +224,30 @@ impl Search {
     fn try_move_within(&self, changes: &Bound<PyAny>, limit: f64) -> PyResult<Option<f64>> {
         let changes = self.checked(as_changes(changes)?)?;
         self.run.with(|search| search.try_move_within(&changes, limit)).inspect(|z| self.set_has_trial(z.is_some()))
+    }
+
+    /// Z for every single change of a stop, as a NumPy array of trains by stations. It costs what `try_move` would for
+    /// each in turn. A value is infinity where the train has no choice, and where the flip breaks a rule. If the budget
+    /// ends on the way, the remaining flips are not scored and get the largest finite number.
+    fn try_flips<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let scores = self.run.with(|search| search.try_flips())?;
+        self.set_has_trial(false);
+        arrays::of_reals(py, &scores, self.instance.get().inner.stations())
+    }
+
+    /// Switches one train between a stop and a pass at one station, and returns the new Z. It is `try_move` and
+    /// `accept` in one call, at their price.
+    fn flip(&self, train: usize, station: usize) -> PyResult<f64> {
+        let instance = self.instance.get();
+        if !instance.inner.choices(instance.train(train)?).contains(station) {
+            return Err(no_choice(train, station));
+        }
+        let flip = |search: &mut stopbench::Search| {
+            search.try_move(&[(train, search.stops(train).toggled(station))]);
+            search.accept();
+            search.z()
+        };
+        self.run.with(flip).inspect(|_| self.set_has_trial(true))
     }
 
     /// The stations whose trips this move would have rescored, to which its price is about in proportion.

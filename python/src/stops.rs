@@ -1,10 +1,11 @@
 //! One train's stops, and every train's.
 
-use pyo3::exceptions::{PyIndexError, PyTypeError};
+use pyo3::exceptions::{PyIndexError, PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyIterator, PyList, PyString};
 use stopbench::MAX_STATIONS;
 
+use crate::arrays;
 use crate::error::Result;
 
 /// Refuses a train or a station that is not one of `count`.
@@ -136,6 +137,33 @@ impl Pattern {
     #[staticmethod]
     fn parse(text: &str) -> Result<Self> {
         Ok(Self(text.parse()?))
+    }
+
+    /// Reads a row of 0s and 1s, or of truth values, for each train.
+    #[staticmethod]
+    fn from_array(rows: &Bound<PyAny>) -> PyResult<Self> {
+        let converted = rows.py().import("stopbench._arguments")?.call_method1("pattern_of_rows", (rows,))?;
+        Ok(Self(converted.cast::<Self>()?.get().0.clone()))
+    }
+
+    /// A new NumPy array of trains by stations, with 1 for a stop and 0 otherwise.
+    fn to_array<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        let trains = self.0.trains();
+        arrays::of_marks(py, (trains.len(), self.0.stations()), |train, station| trains[train].contains(station))
+    }
+
+    #[pyo3(signature = (dtype = None, copy = None))]
+    fn __array__<'py>(
+        &self,
+        py: Python<'py>,
+        dtype: Option<Bound<'py, PyAny>>,
+        copy: Option<bool>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        if copy == Some(false) {
+            return Err(PyValueError::new_err("a pattern's array is always a copy"));
+        }
+        let array = self.to_array(py)?;
+        dtype.map_or(Ok(array.clone()), |dtype| array.call_method1("astype", (dtype,)))
     }
 
     /// The length of the line.

@@ -13,38 +13,51 @@ a function that takes a `Search`. The manual's page is docs/python.md.
 
 from ._core import VERSION as __version__
 from ._core import Demand, Freedom, Instance, Pattern, Rng, Search, Stops, improves
-from ._errors import Error, FileError, InputError, MissingFileError, NoAnswerError
+from ._declaring import heuristic, with_parameters
+from ._errors import Error, FileError, InputError, MissingFileError, NoAnswerError, Stopped
 from ._experiments import load, run
-from ._heuristics import heuristic
+from ._gtfs import Feed, Imported, feed, import_gtfs
 from ._lines import plan, score, solve, timetable
+from ._parameters import Number
 from ._results import Plan, Results, Solution, Timetable
+from ._suites import generate, keep, prove
 from ._table import Table
 
 __all__ = [
     "Demand",
     "Error",
+    "Feed",
     "FileError",
     "Freedom",
+    "Imported",
     "InputError",
     "Instance",
     "MissingFileError",
     "NoAnswerError",
+    "Number",
     "Pattern",
     "Plan",
     "Results",
     "Rng",
     "Search",
     "Solution",
+    "Stopped",
     "Stops",
     "Table",
     "Timetable",
     "__version__",
+    "feed",
+    "generate",
     "heuristic",
+    "import_gtfs",
     "improves",
+    "keep",
     "load",
     "plan",
+    "prove",
     "run",
     "score",
     "solve",
     "timetable",
+    "with_parameters",
 ]

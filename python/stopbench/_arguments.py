@@ -92,15 +92,21 @@ def time_of_day(setting: str, value: object) -> int:
     return 3600 * hours + 60 * minutes + seconds
 
 
-def budget(seed: int, effort: float, time_limit: float | None) -> dict[str, object]:
-    time = None
-    if time_limit is not None:
-        if not 0 < number("time_limit", time_limit) < math.inf:
-            raise InputError("`time_limit=` is a number of seconds above 0")
-        if effort != 1:
-            raise InputError("`time_limit=` replaces the counted work, so it cannot be given with `effort=`")
-        time = timedelta(seconds=min(float(time_limit), _LONGEST_SECONDS))
-    return {"seed": whole("seed", seed, most=2**64 - 1), "effort": number("effort", effort), "time_limit": time}
+def seconds(setting: str, value: object) -> timedelta:
+    if not 0 < (time := number(setting, value)) < math.inf:
+        raise InputError(f"`{setting}=` is a number of seconds above 0")
+    return timedelta(seconds=min(time, _LONGEST_SECONDS))
+
+
+def seed(value: object) -> int:
+    return whole("seed", value, most=2**64 - 1)
+
+
+def budget(given_seed: int, effort: float, time_limit: float | None) -> dict[str, object]:
+    time = None if time_limit is None else seconds("time_limit", time_limit)
+    if time is not None and effort != 1:
+        raise InputError("`time_limit=` replaces the counted work, so it cannot be given with `effort=`")
+    return {"seed": seed(given_seed), "effort": number("effort", effort), "time_limit": time}
 
 
 def as_pattern(value: Any, stations: int) -> Pattern:
@@ -111,10 +117,21 @@ def as_pattern(value: Any, stations: int) -> Pattern:
         return Pattern.parse(value)
     if not isinstance(value, Iterable) or isinstance(value, Mapping | Stops) or hasattr(value, "columns"):
         raise TypeError(f"a pattern is a Pattern or a 0/1 string for each train, not {type(value).__name__}")
-    trains = list(value)
+    trains = _as_list(value)
     if trains and all(isinstance(train, Stops) for train in trains):
         return Pattern(stations, trains)
-    return Pattern.parse(",".join(_digits(train) for train in trains))
+    return pattern_of_rows(trains)
+
+
+def pattern_of_rows(rows: Any) -> Pattern:
+    if isinstance(rows, str | Mapping) or hasattr(rows, "columns"):
+        raise TypeError(f"a pattern's array has a row of 0s and 1s for each train, and is no {type(rows).__name__}")
+    return Pattern.parse(",".join(map(_digits, _as_list(rows))))
+
+
+def _as_list(rows: Any) -> list[Any]:
+    """An array's own method is far quicker than going through its cells."""
+    return list(rows.tolist() if hasattr(rows, "tolist") else rows)
 
 
 def _digits(train: object) -> str:

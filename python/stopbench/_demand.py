@@ -31,9 +31,7 @@ _MISSING = "NaN"
 
 def read(demand: DemandLike, options: Mapping[str, Any]) -> tuple[Scenario, list[str]]:
     """The line, and remarks on what was read."""
-    if isinstance(options.get("stations"), set | frozenset):
-        raise TypeError("`stations=` gives the order of the line, so it cannot be a set")
-    stations, settings = arguments.names(options.get("stations")), _table_settings(options)
+    stations, settings = stations_in(options), table_settings(options)
     if isinstance(demand, str | os.PathLike):
         scenario = _from_file(Path(demand), stations, settings)
         return scenario, scenario.remarks()
@@ -49,7 +47,13 @@ def read(demand: DemandLike, options: Mapping[str, Any]) -> tuple[Scenario, list
     return _from_matrix(demand, stations, settings), []
 
 
-def _table_settings(options: Mapping[str, Any]) -> dict[str, Any]:
+def stations_in(options: Mapping[str, Any]) -> list[str]:
+    if isinstance(options.get("stations"), set | frozenset):
+        raise TypeError("`stations=` gives the order of the line, so it cannot be a set")
+    return arguments.names(options.get("stations"))
+
+
+def table_settings(options: Mapping[str, Any]) -> dict[str, Any]:
     """The settings that were given, as the keys of an instance file's `[table]`."""
     settings: dict[str, Any] = {key: str(options[key]) for key in ("sheet", "encoding") if options.get(key) is not None}
     if (mark := options.get("decimal")) is not None:

@@ -41,6 +41,15 @@ class NoAnswerError(Error, RuntimeError):
     __module__ = "stopbench"
 
 
+class Stopped(BaseException):
+    """Raised inside a heuristic that is far past its budget, or whose call was interrupted. Let it pass."""
+
+    __module__ = "stopbench"
+
+    def __str__(self) -> str:
+        return "it did not return in time; check search.exhausted()"
+
+
 def announce(remarks: Iterable[str]) -> None:
     """Logs each remark, and issues those that are warnings. It is called from the public functions."""
     for remark in remarks:

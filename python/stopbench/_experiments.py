@@ -2,24 +2,29 @@
 
 import os
 from collections.abc import Iterable, Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import Any, Literal, Unpack
 
 from . import _arguments as arguments
-from . import _core, _scenario
+from . import _core, _scenario, _suites
+from ._declaring import HeuristicLike
 from ._demand import DemandLike
 from ._errors import InputError, announce
-from ._heuristics import Entries, Heuristic
+from ._heuristics import Entries
 from ._options import PatternOptions, refuse_unknown
 from ._results import Results
 from ._waiting import wait_for
+from ._workers import Dispatcher, Executor
 
 _TIMES = ("cycle", "stop_loss", "overtake_loss")
+#: More than any machine has cores, or any cluster gives one user at once.
+_MOST_JOBS = 4096
 
 
 def run(
     suite: DemandLike | Mapping[str, DemandLike] = "paper",
-    heuristics: str | Heuristic | Iterable[str | Heuristic] | None = None,
+    heuristics: HeuristicLike | Iterable[HeuristicLike] | None = None,
     repeats: int = 30,
     out: str | os.PathLike[str] | None = None,
     *,
@@ -33,20 +38,23 @@ def run(
     shard: tuple[int, int] | None = None,
     rerun: Literal["none", "failed", "all"] = "none",
     threads: int | None = None,
+    jobs: int | None = None,
+    executor: Executor | None = None,
     **options: Unpack[PatternOptions],
 ) -> Results:
     """Compares heuristics on a suite of problems.
 
     Args:
-        suite: The name of a built-in suite, such as "paper", or a folder of instances. Or your own problems: one
-            demand as `solve` takes it, a list of them, or a dictionary of them by name.
-        heuristics: Names with any parameters, and your own functions. By default, all the built-in ones. Up to four
-            runs of each are done twice, to see that they repeat.
+        suite: The name of a built-in suite, such as "paper", or a folder of instances or demand matrices. Or your own
+            problems: one demand as `solve` takes it, a list of them, or a dictionary of them by name.
+        heuristics: Your own functions, and names with any parameters, such as "annealing:hot=0.1/1" for two entries.
+            A name may be that of a function in the list. By default, all the built-in heuristics. Up to four runs of
+            each are done twice, to see that they repeat.
         repeats: The runs of each heuristic on each problem.
         out: A folder for the runs and the report. Runs that are stored there are reused while nothing that they
             depend on has changed. Without it nothing is written.
         instances: Only these problems, with the runs that they have in the whole suite. `*` stands for any text.
-        trains: The trains of your own problems.
+        trains: The trains of your own problems, or of a folder's demand matrices.
         run_effort: The standard budgets of a run on your own problems, in place of 1 or an instance file's own.
         gamma: Selects the passenger model, with this share of travellers turning up at random.
         seed: The seed from which each run's own is derived.
@@ -54,7 +62,10 @@ def run(
         effort: Multiplies each run's counted work.
         shard: `(2, 8)` does only the second of eight parts of the runs. `load` joins the parts.
         rerun: The stored runs to do again.
-        threads: By default, one for each core. With a Python function among the heuristics, the runs use one.
+        threads: By default, one for each core. Python's functions do not run side by side on threads.
+        jobs: The processes for the runs, or -1 for one a core. The runs are the same as in one process.
+        executor: Does the runs, as Dask's `client.get_executor()` or any other `concurrent.futures.Executor` can. Its
+            workers need the same build of stopbench. With it, `jobs` is the most tasks that are out at once.
         **options: `cycle`, `stop_loss` and `overtake_loss`; and for your own problems, all those of `solve`.
     """
     refuse_unknown("run", options, PatternOptions.__optional_keys__)
@@ -62,8 +73,7 @@ def run(
     # After a colon, commas separate one heuristic's parameters.
     if isinstance(heuristics, str) and ":" not in heuristics:
         heuristics = arguments.names(heuristics)
-    is_stored, is_shard = out is not None, shard is not None
-    names = [entries.enter(one, is_stored=is_stored, is_shard=is_shard) for one in arguments.several(heuristics)]
+    names = entries.enter(arguments.several(heuristics), is_stored=out is not None, is_shard=shard is not None)
     if heuristics is not None and not names:
         raise InputError("`heuristics=` is empty; leave it out to run all the built-in ones")
     if shard is not None:
@@ -72,22 +82,20 @@ def run(
     settings = {
         "heuristics": names,
         "instances": None if instances is None else arguments.names(instances),
-        "model": _scenario.model(gamma, options),
         "budget": arguments.budget(seed, effort, time_limit),
         "repeats": arguments.whole("repeats", repeats),
         "shard": shard,
         "rerun": arguments.choice("rerun", rerun, ("none", "failed", "all")),
     }
+    jobs = _checked_jobs(jobs, executor)
     problems, remarks = _problems(suite, trains, gamma, {**options, "run_effort": run_effort})
     remarks += entries.remarks
     announce(remarks)
-    folder = None if out is None else Path(out)
-    core = entries.wait_for(
-        lambda call: _core.Experiment(call, problems, entries.registry, settings).run(call, folder), threads
-    )
+    experiment = _core.Experiment(problems, entries.registry, settings)
+    core, tracebacks = _do_runs(experiment, entries, None if out is None else Path(out), threads, jobs, executor)
     # The library knows of no heuristics in this process but those in Rust.
     later = [remark.replace("the heuristics in Rust", "the heuristics") for remark in core.remarks]
-    results = Results(core, remarks + later, entries.tracebacks())
+    results = Results(core, remarks + later, tracebacks)
     failures = _failures(results)
     announce(later + failures)
     results.remarks += failures
@@ -106,6 +114,37 @@ def load(*folders: str | os.PathLike[str]) -> Results:
     return Results(core, core.remarks, {})
 
 
+def _checked_jobs(jobs: int | None, executor: Executor | None) -> int | None:
+    if executor is not None and (isinstance(executor, type) or not callable(getattr(executor, "submit", None))):
+        raise TypeError(f"`executor=` takes a concurrent.futures.Executor, not {executor!r}")
+    if jobs is None or (jobs == -1 and executor is not None):
+        return None
+    if jobs == -1:
+        return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return arguments.whole("jobs", jobs, 1, _MOST_JOBS)
+
+
+def _do_runs(
+    experiment: _core.Experiment,
+    entries: Entries,
+    folder: Path | None,
+    threads: int | None,
+    jobs: int | None,
+    executor: Executor | None,
+) -> tuple[_core.Results, dict[str, str]]:
+    """The results, and each function's first traceback. Built-in heuristics alone need only threads for `jobs`."""
+    if executor is None and (jobs in (None, 1) or not entries.functions):
+        core = entries.wait_for(lambda call: experiment.run(call, folder, None), jobs if threads is None else threads)
+        return core, entries.tracebacks()
+    with closing(Dispatcher(entries, jobs, executor)) as dispatcher:
+
+        def dispatch(call: _core.Call) -> _core.Results:
+            dispatcher.call = call
+            return experiment.run(call, folder, dispatcher)
+
+        return entries.wait_for(dispatch, threads), dispatcher.tracebacks
+
+
 def _failures(results: Results) -> list[str]:
     """A warning for each heuristic with failed runs, whose cause would otherwise be seen only in the table of runs."""
     warnings = []
@@ -121,13 +160,13 @@ def _failures(results: Results) -> list[str]:
 
 def _problems(
     suite: Any, trains: int | None, gamma: float | None, options: Mapping[str, Any]
-) -> tuple[Path | list[_core.Scenario], list[str]]:
-    """A suite's name or folder, or else the user's own problems; and remarks on reading those."""
+) -> tuple[_core.Suite, list[str]]:
+    """A built-in suite or a folder, or else the user's own problems; and remarks on reading those."""
     if isinstance(suite, str | os.PathLike) and not _is_one_file(Path(suite)):
-        given = [key for key, value in {"trains": trains, **options}.items() if value is not None and key not in _TIMES]
+        given = [key for key, value in options.items() if value is not None and key not in _TIMES]
         if given:
             raise InputError(f"`{given[0]}=` is for problems that you give; a suite's instances have their own")
-        return Path(suite), []
+        return _suites.opened(suite, trains, _scenario.model(gamma, options)), []
     if isinstance(suite, list | tuple | Mapping) and not suite:
         raise InputError("`suite=` is empty; give a suite's name, a folder of instances or some demand")
     scenarios, remarks = [], []
@@ -140,7 +179,7 @@ def _problems(
             scenario.set_name(name)
         scenarios.append(scenario)
         remarks += about_reading
-    return scenarios, remarks
+    return _core.Suite(scenarios), remarks
 
 
 def _is_one_file(path: Path) -> bool:

@@ -30,6 +30,8 @@ _INDIRECT = frozenset(
     "__getattribute__ __subclasses__ __self__ __doc__ f_globals f_locals attrgetter methodcaller".split()
 )
 _READERS = ("load", "read", "open", "genfromtxt", "fromfile", "fromregex", "memmap", "DataSource", "NpzFile")
+#: The modules of our own calls that take paths.
+_CALLS = ("stopbench._lines", "stopbench._experiments", "stopbench._suites", "stopbench._gtfs")
 _PLAIN = (type(None), type(...), bool, float, complex, str, range, _core.Stops, _core.Pattern)
 #: What Python keeps in a class for itself, and that says nothing more of its behaviour.
 _BOOKKEEPING = frozenset(
@@ -199,14 +201,14 @@ def _library_that_defines(value: Any) -> types.ModuleType | None:
 
 
 def _may_read(library: types.ModuleType, function: Any) -> bool:
-    is_call_of_ours = library.__name__ in ("stopbench._lines", "stopbench._experiments")
+    is_call_of_ours = library.__name__ in _CALLS
     return is_call_of_ours or function.__name__ in _INDIRECT or function.__name__.startswith(_READERS)
 
 
 def _version(module: types.ModuleType) -> str | None:
     """That of a library, or `None` for a module of the user's."""
     package = module.__name__.partition(".")[0]
-    if not _is_installed(module):
+    if not is_installed(module):
         if "__getattr__" in vars(module):
             raise Unsure(f"the module {module.__name__} makes its attributes as they are asked for")
         return None
@@ -215,7 +217,7 @@ def _version(module: types.ModuleType) -> str | None:
     return str(vars(sys.modules[package]).get("__version__"))
 
 
-def _is_installed(module: types.ModuleType) -> bool:
+def is_installed(module: types.ModuleType) -> bool:
     """Whether it is Python's own or an installed package, and not a user's file that may have the same name."""
     file = vars(module).get("__file__")
     if file is None or module.__name__ == "__main__":

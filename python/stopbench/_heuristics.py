@@ -1,78 +1,48 @@
 """Entering Python functions as heuristics: calling them, noting their exceptions, and stopping them."""
 
 import ctypes
+import importlib
 import math
 import os
+import re
 import secrets
 import threading
 import time
 import traceback
-from collections.abc import Callable
-from functools import partial, wraps
-from typing import TypeAlias, TypeVar, overload
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
 
-from . import _fingerprint
-from ._arguments import PatternLike, as_pattern, flag
+from . import _fingerprint, _parameters
+from ._arguments import as_pattern
 from ._core import Call, Pattern, Registry, Search
-from ._errors import InputError, NoAnswerError
+from ._declaring import PARAMETERS, REVISION, Heuristic, HeuristicLike, Variant, name_of
+from ._errors import InputError, NoAnswerError, Stopped
 from ._waiting import wait_for
 
 T = TypeVar("T")
-Heuristic: TypeAlias = Callable[[Search], PatternLike]
 
 #: Once a run has taken this many times its time limit and these seconds more, the library takes an exception for a
 #: stop and keeps the run's best pattern. The function is stopped just then, before the next run has to begin beside it.
 _FAR_PAST_FACTOR, _FAR_PAST_SECONDS = 1.25, 0.3
-#: The attribute of a function that holds its revision.
-_REVISION = "_stopbench_revision"
+#: `best` must always mean the same, so no function takes its name or that of the heuristic which it stands for.
+_RESERVED = ("best", "iterated-search")
 #: What the library keeps of a failed run's note, and the part of it that the exception's own text may take.
 _LONGEST_NOTE, _LONGEST_CAUSE = 1000, 400
 
 
-class Stopped(BaseException):
-    """Raised inside a heuristic whose time is up, or whose call was interrupted."""
+@dataclass(frozen=True)
+class Entry:
+    """A function, with all that the library is told of it. A worker is sent this."""
 
-    def __str__(self) -> str:
-        return "it did not return in time; check search.exhausted()"
-
-
-@overload
-def heuristic(
-    function: Heuristic, /, *, revision: str | int | None = None, ends_by_itself: bool = False
-) -> Heuristic: ...
-@overload
-def heuristic(
-    *, revision: str | int | None = None, ends_by_itself: bool = False
-) -> Callable[[Heuristic], Heuristic]: ...
-def heuristic(
-    function: Heuristic | None = None, /, *, revision: str | int | None = None, ends_by_itself: bool = False
-) -> Heuristic | Callable[[Heuristic], Heuristic]:
-    """Says more about a heuristic, as in `@stopbench.heuristic(revision="3")`. A plain function works without it.
-
-    Args:
-        revision: Your own name for this version of the function. Its stored runs are reused, and its shards join, for
-            as long as the revision stays the same, whatever libraries and files it uses. Change it whenever you
-            change anything that the results depend on.
-        ends_by_itself: It is a construction or a descent, and its budget is only a safety limit.
-    """
-    if isinstance(revision, bool) or not isinstance(revision, str | int | None):
-        raise TypeError(f'`revision=` is a text such as "3", not {revision!r}')
-    if function is None:
-        return partial(heuristic, revision=revision, ends_by_itself=ends_by_itself)
-    if not callable(function):
-        raise TypeError(f'heuristic() takes a function, not {function!r}; write @stopbench.heuristic(revision="3")')
-
-    @wraps(function)
-    def declared(search: Search) -> PatternLike:
-        return function(search)
-
-    if not hasattr(function, "__name__"):
-        declared.__name__ = getattr(function, "func", type(function)).__name__
-    if revision is not None:
-        setattr(declared, _REVISION, str(revision))
-    if flag("ends_by_itself", ends_by_itself) or getattr(function, "ends_by_itself", False):
-        vars(declared)["ends_by_itself"] = True
-    return declared
+    name: str
+    function: Heuristic
+    revision: str
+    ends_by_itself: bool
+    parameters: dict[str, _parameters.Parameter]
+    #: The call's heuristics that are this one, such as `tabu:tenure=3/15`.
+    labels: list[str]
 
 
 class Entries:
@@ -80,35 +50,46 @@ class Entries:
 
     def __init__(self, time_limit: float | None) -> None:
         self.registry = Registry()
+        self.functions: list[Entry] = []
         self.remarks: list[str] = []
-        self._built_in = [*self.registry.names(), "best"]
         #: Each function's first exception.
         self.exceptions: dict[str, BaseException] = {}
-        self._time_limit = time_limit
+        self.time_limit = time_limit
         #: When each thread that is now inside a function entered it.
         self._started: dict[int, float] = {}
         self._is_interrupted = False
         self._call: Call | None = None
 
-    def enter(self, heuristic: str | Heuristic, *, is_stored: bool = False, is_shard: bool = False) -> str:
-        """The name by which the library knows it. `is_stored` says whether its runs may be reused later."""
-        if isinstance(heuristic, str):
-            return heuristic
-        name = _name_of(heuristic)
-        if name in self._built_in:
-            raise InputError(
-                f"{name} is the name of a built-in heuristic; give yours another, such as my_{name.replace('-', '_')}"
-            )
-        # A revision that no other call has is never reused.
-        revision = (self._revision_of(name, heuristic, is_shard) if is_stored else None) or secrets.token_hex()
-        ends_by_itself = bool(getattr(heuristic, "ends_by_itself", False))
-        self.registry.add(name, partial(self._attempt, name, heuristic), revision, ends_by_itself)
-        return name
+    def enter(
+        self, heuristics: Iterable[HeuristicLike], *, is_stored: bool = False, is_shard: bool = False
+    ) -> list[str]:
+        """The texts by which the library knows them. `is_stored` says whether their runs may be reused later."""
+        labels, functions = _labels_and_functions(heuristics)
+        built_in = self.registry.names()
+        for name, function in functions.items():
+            if name in built_in:
+                self.remarks.append(f"{name} is your function here, and not the built-in heuristic of that name")
+            parameters = getattr(function, PARAMETERS, {})
+            # A revision that no other call has is never reused.
+            revision = (self._revision_of(name, function, is_shard) if is_stored else None) or secrets.token_hex()
+            # A run is stored under the parameters that differ from their defaults, so the defaults count as code.
+            revision += "".join(f" {key}={_parameters.default_of(value)!r}" for key, value in parameters.items())
+            own = [label for label in labels if re.split("[:,]", label)[0].strip() == name]
+            self.add(Entry(name, function, revision, bool(getattr(function, "ends_by_itself", False)), parameters, own))
+        return labels
+
+    def add(self, entry: Entry) -> None:
+        if self.time_limit is not None:
+            # Otherwise the first run that asks for an array would pay for the import.
+            importlib.import_module("numpy")
+        parameters = _parameters.for_library(entry.name, entry.parameters, entry.labels)
+        self.registry.add(entry.name, partial(self._attempt, entry), entry.revision, entry.ends_by_itself, parameters)
+        self.functions.append(entry)
 
     def _revision_of(self, name: str, function: Heuristic, is_shard: bool) -> str | None:
         """The one that it declares, or else a hash of it. Where there is neither, a remark says what to do."""
-        if hasattr(function, _REVISION):
-            return f"declared {getattr(function, _REVISION)}"
+        if hasattr(function, REVISION):
+            return f"declared {getattr(function, REVISION)}"
         try:
             return _fingerprint.of(function)
         except _fingerprint.Unsure as reason:
@@ -139,12 +120,14 @@ class Entries:
         """Each function's first exception, as Python prints it."""
         return {name: "".join(traceback.format_exception(error)) for name, error in self.exceptions.copy().items()}
 
-    def _attempt(self, name: str, function: Heuristic, search: Search) -> Pattern | str:
+    def _attempt(self, entry: Entry, search: Search, values: Mapping[str, object]) -> Pattern | str:
         """One run: its pattern, or the note of its failure."""
+        name = entry.name
+        values = {key: _parameters.as_declared(entry.parameters[key], value) for key, value in values.items()}
         try:
             self._started[threading.get_ident()] = time.monotonic()
             try:
-                answer = function(search)
+                answer = entry.function(search, **values)
             finally:
                 del self._started[threading.get_ident()]
             if answer is None:
@@ -161,7 +144,7 @@ class Entries:
 
     def _stop_overdue(self, is_ending: bool) -> None:
         """Raises `Stopped` in each function that should have returned. It lands at the next line of Python."""
-        allowed = math.inf if self._time_limit is None else _FAR_PAST_FACTOR * self._time_limit + _FAR_PAST_SECONDS
+        allowed = math.inf if self.time_limit is None else _FAR_PAST_FACTOR * self.time_limit + _FAR_PAST_SECONDS
         for thread, started in self._started.copy().items():
             if is_ending or time.monotonic() > started + allowed:
                 ctypes.pythonapi.PyThreadState_SetAsyncExc(ctypes.c_ulong(thread), ctypes.py_object(Stopped))
@@ -170,15 +153,22 @@ class Entries:
             raise KeyboardInterrupt
 
 
-def _name_of(function: object) -> str:
-    if not callable(function):
-        raise TypeError(f"a heuristic is a name or a function of the search, not {function!r}")
-    name = getattr(function, "__name__", None)
-    if not isinstance(name, str):
-        raise InputError(f"a heuristic is known by its __name__, and {function!r} has none; set its __name__")
-    if name != name.strip() or any(mark in name for mark in ",:="):
-        raise InputError(f"the heuristic's name {name!r} holds a comma, a colon, an equals sign or an outer space")
-    return name
+def _labels_and_functions(heuristics: Iterable[HeuristicLike]) -> tuple[list[str], dict[str, Heuristic]]:
+    labels: list[str] = []
+    functions: dict[str, Heuristic] = {}
+    for heuristic in heuristics:
+        if isinstance(heuristic, str):
+            labels.append(heuristic)
+            continue
+        function = heuristic.function if isinstance(heuristic, Variant) else heuristic
+        name = name_of(function)
+        if name in _RESERVED:
+            advice = f"give yours another, such as my_{name.replace('-', '_')}"
+            raise InputError(f"{name} is the name of a built-in heuristic that others are measured against; {advice}")
+        if functions.setdefault(name, function) != function:
+            raise InputError(f"two functions are named {name}; give one of them another __name__")
+        labels.append(heuristic.label if isinstance(heuristic, Variant) else name)
+    return labels, functions
 
 
 def _note(error: BaseException) -> str:

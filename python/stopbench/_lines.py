@@ -9,9 +9,10 @@ from typing import Unpack
 from . import _arguments as arguments
 from . import _core, _scenario
 from ._arguments import PatternLike
+from ._declaring import HeuristicLike
 from ._demand import DemandLike
 from ._errors import announce
-from ._heuristics import Entries, Heuristic
+from ._heuristics import Entries
 from ._options import PatternOptions, PlanOptions, TimetableOptions, refuse_unknown
 from ._results import Plan, Solution, Timetable
 from ._waiting import wait_for
@@ -41,7 +42,7 @@ def solve(
     demand: DemandLike,
     trains: int | None = None,
     gamma: float | None = None,
-    method: str | Heuristic = "best",
+    method: HeuristicLike = "best",
     *,
     seed: int = 0,
     time_limit: float | None = None,
@@ -69,12 +70,13 @@ def solve(
     """
     refuse_unknown("solve", options, PatternOptions.__optional_keys__)
     entries = Entries(time_limit)
-    name = entries.enter(method)
+    [name] = entries.enter([method])
     solver = _core.Solver(entries.registry, name, arguments.budget(seed, effort, time_limit))
     scenario, remarks = _scenario.build(demand, trains, options)
     scenario.set_model(_scenario.model(gamma, options))
     if scenario.has_max_loss():
         remarks.append("the instance's max_loss binds only plan and timetable, and is not kept here")
+    remarks += entries.remarks
     announce(remarks)
     scored, quality, chart = entries.wait_for(lambda call: solver.solve(call, scenario), threads)
     solution = Solution(json.loads(scored) | json.loads(quality), chart, name, remarks)
@@ -87,7 +89,7 @@ def plan(
     demand: DemandLike,
     trains: int | None = None,
     gamma: float | Iterable[float] | None = None,
-    method: str | Heuristic = "best",
+    method: HeuristicLike = "best",
     *,
     no_timetables: bool = False,
     no_bounds: bool = False,
@@ -111,9 +113,11 @@ def plan(
     """
     refuse_unknown("plan", options, PlanOptions.__optional_keys__)
     entries = Entries(time_limit)
-    solver = _core.Solver(entries.registry, entries.enter(method), arguments.budget(seed, effort, time_limit))
+    [name] = entries.enter([method])
+    solver = _core.Solver(entries.registry, name, arguments.budget(seed, effort, time_limit))
     scenario, remarks = _scenario.build(demand, trains, options)
     scenario.set_times(_scenario.model(None, options))
+    remarks += entries.remarks
     announce(remarks)
     settings = {
         "gammas": [arguments.number("gamma", share) for share in arguments.several(gamma)],

@@ -1,5 +1,6 @@
 """Laying the keyword arguments over a line: its trains, rules and times."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,7 +9,7 @@ from . import _demand
 from ._core import Scenario
 from ._errors import InputError
 
-_PLAIN_NUMBERS = ("max_loss", "dwell", "headway", "change_time", "change_penalty", "demand_cycles")
+_PLAIN_NUMBERS = "max_loss dwell headway change_time change_penalty demand_cycles crowding turn_time".split()
 
 
 def build(demand: _demand.DemandLike, trains: int | None, options: Mapping[str, Any]) -> tuple[Scenario, list[str]]:
@@ -81,14 +82,26 @@ def _rules(scenario: Scenario, options: Mapping[str, Any]) -> dict[str, object]:
 
 def _timing(scenario: Scenario, options: Mapping[str, Any]) -> dict[str, object]:
     start, seats, run_times = options.get("start"), options.get("seats"), options.get("run_times")
+    fleet, turn_at = options.get("fleet"), options.get("turn_at")
     return {
         **{key: arguments.optional_number(key, options.get(key)) for key in _PLAIN_NUMBERS},
         "no_changes": arguments.flag("no_changes", options.get("no_changes")),
         "start": None if start is None else arguments.time_of_day("start", start),
         "seats": [arguments.number("seats", count) for count in arguments.several(seats)] or None,
         "run_times": [arguments.whole("run_times", seconds) for seconds in arguments.several(run_times)] or None,
+        "max_dwell": _max_dwell(options.get("max_dwell")),
+        "fleet": None if fleet is None else arguments.whole("fleet", fleet),
+        "turn_at": None if turn_at is None else _stations(scenario, "turn_at", turn_at),
         "tracks": list(_tracks(scenario, options.get("tracks")).items()),
     }
+
+
+def _max_dwell(given: object) -> float | None:
+    if not isinstance(given, str):
+        return arguments.optional_number("max_dwell", given)
+    if given != "none":
+        raise InputError(f"`max_dwell=` cannot be {given!r}; it takes a number of minutes, or 'none' for no limit")
+    return math.inf
 
 
 def _tracks(scenario: Scenario, given: object) -> dict[int, int]:

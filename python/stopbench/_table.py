@@ -2,6 +2,7 @@
 
 import base64
 import html
+import json
 from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -67,12 +68,18 @@ class Table:
         return [f"The first {_MOST_SHOWN} of {len(self)} rows."] if len(self) > _MOST_SHOWN else []
 
 
+def from_json(text: str) -> Table:
+    """From a list of rows that starts with the headings."""
+    columns, *rows = json.loads(text)
+    return Table(columns, rows)
+
+
 def _shown(cell: object) -> str:
     if cell is None:
         return ""
     if isinstance(cell, float):
         return f"{cell:.3g}" if 0 < abs(cell) < 0.01 else f"{cell:.3f}"
-    return str(cell)
+    return ", ".join(cell) if isinstance(cell, list) else str(cell)
 
 
 def block(*parts: str) -> str:

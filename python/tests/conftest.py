@@ -26,12 +26,22 @@ def first_improvement():
     return runpy.run_path(str(ROOT / "python/examples/first_improvement.py"))["first_improvement"]
 
 
+@pytest.fixture
+def tabu():
+    return runpy.run_path(str(ROOT / "python/examples/tabu.py"))["tabu"]
+
+
+def outcomes(results):
+    """All of each run that should repeat."""
+    return [{key: value for key, value in run.items() if key != "seconds"} for run in results.runs]
+
+
 @pytest.fixture(scope="session")
 def command():
-    """Runs the command line of examples/first_improvement.rs, which `cargo test` has built, and returns its output."""
+    """Runs the command line of a Rust example, which `cargo test` has built, and returns its output."""
 
-    def run(*words):
-        example = ["cargo", "run", "--quiet", "--locked", "--example", "first_improvement", "--"]
-        return subprocess.run([*example, *map(str, words)], cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
+    def run(*words, example="first_improvement"):
+        cargo = ["cargo", "run", "--quiet", "--locked", "--example", example, "--"]
+        return subprocess.run([*cargo, *map(str, words)], cwd=ROOT, check=True, stdout=subprocess.PIPE).stdout
 
     return run

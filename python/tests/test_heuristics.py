@@ -6,8 +6,9 @@ import threading
 import time
 from pathlib import Path
 
+import numpy as np
 import pytest
-from conftest import SMALL, gravity
+from conftest import SMALL, gravity, outcomes
 
 import stopbench
 from stopbench import Stops
@@ -27,6 +28,77 @@ def test_a_function_makes_the_same_runs_as_its_twin_in_rust(command, first_impro
     stopbench.run("paper", [first_improvement], out="python", **settings)
     rust, python = (stopbench.load(folder).to_pandas().drop(columns="seconds") for folder in ("rust", "python"))
     assert len(rust) == 80 and set(rust.status) == {"ok"} and rust.equals(python)
+
+
+def test_the_tabu_search_makes_the_same_runs_as_its_twin_in_rust(command, tabu):
+    flags = ["--instances=10x*", "--repeats=2", "--effort=0.1", "--heuristics=tabu,tabu:tenure=0/12"]
+    command("run", *flags, "--out", Path("rust").resolve(), example="tabu")
+    python = stopbench.run("paper", [tabu, "tabu:tenure=0/12"], repeats=2, instances="10x*", effort=0.1)
+    assert len(python.runs) == 30 and outcomes(python) == outcomes(stopbench.load("rust"))
+
+
+@pytest.mark.parametrize("gamma", [None, 0.5])
+def test_flips_are_an_array_of_trains_by_stations(gamma):
+    def probe(search):
+        instance = search.instance()
+        search.set(search.random_pattern())
+        before, flips = search.pattern().to_array(), search.try_flips()
+        assert flips.shape == before.shape == (3, 7) and np.isfinite(flips).sum() == 8
+        for (train, station), z in np.ndenumerate(flips):
+            flipped = before.copy()
+            flipped[train, station] ^= 1
+            assert z == (pytest.approx(instance.score(flipped)) if station in instance.choices(train) else math.inf)
+        assert search.flip(1, 4) == pytest.approx(flips[1, 4]) == search.z()
+        assert np.argwhere(np.asarray(search.pattern()) != before).tolist() == [[1, 4]]
+        return search.best().to_array()
+
+    stopbench.solve(gravity(7), trains=3, gamma=gamma, method=probe, must_stop=["3"])
+
+
+def test_a_pattern_goes_to_and_from_an_array():
+    pattern = stopbench.Pattern.parse("1001,1111")
+    assert pattern.to_array().tolist() == [[1, 0, 0, 1], [1, 1, 1, 1]]
+    for kind in (int, bool, float):
+        assert stopbench.Pattern.from_array(np.array(pattern, dtype=kind)) == pattern
+    for wrong in ([[1, 2, 1]], [1, 0, 1], [[1, 1], [1, 1, 1]], [[1, 0.5, 1]]):
+        with pytest.raises(stopbench.InputError):
+            stopbench.Pattern.from_array(np.array(wrong, dtype=object))
+
+
+def test_the_instance_gives_its_model_its_rules_and_its_demand():
+    seen = []
+
+    def look(search):
+        seen.append(search.instance())
+        return search.best()
+
+    stopbench.solve(SMALL, trains=2, method=look)
+    stopbench.solve(SMALL, 3, 0.25, look, cycle=30, min_trains={"2": 2}, train_passes={1: ["2"]})
+    plain, ruled = seen[0], seen[-1]
+    assert (plain.model(), plain.gamma(), plain.cycle(), plain.rules()) == ("stop-count", None, None, [])
+    assert (ruled.model(), ruled.gamma(), ruled.cycle()) == ("passenger", 0.25, 30)
+    assert (ruled.stop_loss(), ruled.overtake_loss()) == (4.5, 3)
+    rules = [{"rule": "min_trains", "station": 1, "trains": 2}, {"rule": "train_passes", "train": 0, "station": 1}]
+    assert ruled.rules() == rules and plain.demand().matrix().tolist() == SMALL
+
+
+@pytest.mark.parametrize(
+    "step", [lambda search: search.try_flips(), lambda search: search.instance().score(search.best())]
+)
+def test_a_run_far_past_its_budget_is_stopped_by_our_own_exception(step):
+    caught = []
+
+    def endless(search):
+        try:
+            while True:
+                step(search)
+                search.spend(1)
+        except BaseException as error:
+            caught.append(type(error))
+            raise
+
+    [row] = run(endless, repeats=1, effort=0.01).runs
+    assert set(caught) == {stopbench.Stopped} and row["status"] == "ok" and "it was stopped" in row["note"]
 
 
 def test_every_way_to_score_a_move_agrees_with_the_plain_score():
@@ -88,6 +160,8 @@ def test_solve_raises_from_the_exception():
         (lambda search: search.stops(0).toggled(500), "there is no station 500"),
         (lambda search: search.try_move([(0, Stops([1]))]), "train 0 has no choice at station 0"),
         (lambda search: search.try_move((0, search.stops(0))), "a move is written [(train, stops), ...]"),
+        (lambda search: search.flip(2, 3), "train 2 has no choice at station 3"),
+        (lambda search: (search.try_flips(), search.accept()), "accept must follow try_move"),
         (lambda search: search.try_station(3, [0, 0]), "given twice"),
         (lambda search: search.set("111,111"), "the problem's are (3, 7)"),
         (lambda search: search.rng().pick([]), "nothing to draw from"),
@@ -200,8 +274,8 @@ def test_a_problem_of_ones_own_can_carry_its_budget():
         stopbench.run("paper", instances="11x*")
 
 
-@pytest.mark.parametrize("name", ["best", "iterated-search", "greedy"])
-def test_a_function_cannot_take_the_name_of_a_built_in(name, first_improvement):
+@pytest.mark.parametrize("name", ["best", "iterated-search"])
+def test_a_function_cannot_take_the_place_of_best(name, first_improvement):
     first_improvement.__name__ = name
     for call in (run, lambda function: stopbench.solve(SMALL, trains=2, method=function)):
         with pytest.raises(stopbench.InputError, match="name of a built-in"):

@@ -5,9 +5,11 @@ use std::time::Duration;
 
 use super::console;
 use super::table_flags::TableFlags;
+use crate::experiment::{Measure, Results};
 use crate::heuristics::Registry;
 use crate::input::split_names;
 use crate::problem::{Gamma, ModelOptions, Scenario};
+use crate::report::Report;
 use crate::solver::Solver;
 use crate::support::error::{Result, bail};
 use crate::support::text::quoted;
@@ -129,6 +131,23 @@ impl Method {
 
     pub fn name(&self) -> &str {
         &self.method
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Report")]
+pub(super) struct Presentation {
+    /// What the main table, the tests and the plots are on [default: gap for the suite hard, else index]
+    #[arg(long, value_name = "index|gap")]
+    measure: Option<Measure>,
+    /// Leave the titles off the files in plots/, for a paper's captions to replace
+    #[arg(long)]
+    no_titles: bool,
+}
+
+impl Presentation {
+    pub fn of<'a>(&self, results: &'a Results) -> Report<'a> {
+        results.report().measure(self.measure.unwrap_or(results.default_measure())).titles(!self.no_titles)
     }
 }
 

@@ -2,9 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::console;
+use super::{console, flags};
 use crate::experiment::Results;
-use crate::report::comparison;
+use crate::report::{Report, comparison};
 use crate::support::error::Result;
 
 /// Make the tables, plots and page from stored runs, joining several folders
@@ -12,6 +12,7 @@ use crate::support::error::Result;
 #[command(after_help = "\
 Examples:
   stopbench report results
+  stopbench report results --measure gap --no-titles --out out/paper
   stopbench report out/shard-* --out out/joined")]
 pub(super) struct Args {
     /// Folders that `stopbench run` wrote
@@ -20,6 +21,8 @@ pub(super) struct Args {
     /// The folder for the report [default: DIR if there is one, else `report`]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    presentation: flags::Presentation,
 }
 
 pub(super) fn run(args: Args) -> Result<()> {
@@ -30,13 +33,13 @@ pub(super) fn run(args: Args) -> Result<()> {
     if let Some(caution) = comparison::incomplete(&results) {
         console::remark(format!("warning: {caution}"));
     }
-    publish(&results, &out)
+    publish(args.presentation.of(&results), &out)
 }
 
 /// Prints the table, and writes the whole report.
-pub(super) fn publish(results: &Results, out: &Path) -> Result<()> {
-    console::print(results)?;
-    results.write_report(out)?;
+pub(super) fn publish(report: Report, out: &Path) -> Result<()> {
+    console::print(report)?;
+    report.write(out)?;
     let page = out.join("report.html");
     console::remark(format!("wrote the tables and plots to {}; open {}", out.display(), page.display()));
     Ok(())

@@ -69,6 +69,8 @@ pub(super) struct Args {
     out: PathBuf,
     #[command(flatten)]
     model: flags::Model,
+    #[command(flatten)]
+    presentation: flags::Presentation,
 }
 
 #[derive(Clone, Copy, clap::ValueEnum)]
@@ -127,6 +129,6 @@ pub(super) fn run(args: Args, registry: &Registry, control: &Control) -> Result<
                 "Shard {shard} is done: {runs} in {folder}. Join the shards with `stopbench report`.\n"
             ))
         }
-        _ => super::report::publish(&results, &args.out),
+        _ => super::report::publish(args.presentation.of(&results), &args.out),
     }
 }

@@ -122,6 +122,9 @@ impl Stored {
                 self.setup.code.push(code);
             }
         }
+        if self.setup.manifest.budgets.is_empty() {
+            self.setup.manifest.budgets = manifest.budgets;
+        }
         self.setup.shard = self.setup.shard.or(shard);
         self.setup.files.extend(files);
         self.records.extend(other.records);
@@ -196,9 +199,11 @@ struct TableRow {
     z: Option<f64>,
     pattern: Option<String>,
     note: String,
-    /// Older tables have neither of these.
+    /// Older tables lack some of these.
     work: Option<u64>,
     budget: Option<u64>,
+    z_min: Option<f64>,
+    primal_integral: Option<f64>,
 }
 
 fn read_runs_table(path: &Path, setup: &Setup) -> Result<Records> {
@@ -225,7 +230,8 @@ fn read_runs_table(path: &Path, setup: &Setup) -> Result<Records> {
             return Err(damaged(format!(" has the status \"{}\", which does not fit its z and pattern", row.status)));
         }
         let (work, budget) = (row.work.unwrap_or(0), row.budget);
-        let record = Record { answer, work, budget, ..Record::failed(row.status, row.note) };
+        let primal_integral = row.z_min.zip(row.primal_integral).filter(|(z, integral)| (z + integral).is_finite());
+        let record = Record { answer, work, budget, primal_integral, ..Record::failed(row.status, row.note) };
         records.insert(setup.key(manifest.position(place)), record);
     }
     Ok(records)

@@ -31,6 +31,10 @@ pub(crate) struct Manifest {
     /// It multiplies each problem's own.
     pub effort: f64,
     pub time_limit: Option<f64>,
+    /// For each problem, the work given to a heuristic that does not end by itself. It is empty under a time limit,
+    /// and in an older manifest.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub budgets: Vec<u64>,
     pub heuristics: Vec<HeuristicInfo>,
     pub problems: Vec<ProblemInfo>,
 }

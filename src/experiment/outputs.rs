@@ -9,11 +9,23 @@ use crate::support::error::{InFile, Result};
 /// An experiment's runs and its manifest.
 const RUNS: [&str; 2] = ["runs.csv", "manifest.json"];
 /// What its report holds besides those, the plots and the export.
-const TABLES: [&str; 6] = ["summary.csv", "problems.csv", "pairs.csv", "summary.md", "summary.tex", "report.html"];
+const TABLES: [&str; 10] = [
+    "summary.csv",
+    "problems.csv",
+    "problems-gap.csv",
+    "pairs.csv",
+    "pairs-gap.csv",
+    "summary.md",
+    "standings.md",
+    "summary.tex",
+    "problems.tex",
+    "report.html",
+];
 /// Known even without the feature `plots`, since another build may have written them.
 const PLOTS: &str =
     "box gap histograms cumulative by-stations by-trains critical-difference heat-map anytime convergence time";
-pub(crate) const EXPORT: &str = "iohprofiler";
+/// The export of Z, and that of the gap.
+pub(crate) const EXPORTS: [&str; 2] = ["iohprofiler", "iohprofiler-gap"];
 
 /// For each other command that writes a folder: the file by which that folder is known, and the rest that it writes
 /// there. A user may keep code beside them.
@@ -32,7 +44,7 @@ pub(super) fn is_output(path: &Path) -> bool {
         return false;
     };
     let holds = |file: &str| folder.join(file).exists();
-    let is_experiments = ["store", "plots", EXPORT].iter().chain(&RUNS).chain(&TABLES).any(|own| *own == name)
+    let is_experiments = ["store", "plots"].iter().chain(&EXPORTS).chain(&RUNS).chain(&TABLES).any(|own| *own == name)
         && (holds("store/lock") || holds("store/runs.jsonl") || RUNS.into_iter().all(holds));
     // Another shard may have made its store after a search had entered the empty folder.
     let is_stores = folder.ends_with("store") && holds("lock");
@@ -56,10 +68,13 @@ pub(super) fn remove_runs(folder: &Path) -> Result<()> {
 pub(crate) fn remove_report(folder: &Path) -> Result<()> {
     TABLES.iter().try_for_each(|name| remove(&folder.join(name)))?;
     for plot in PLOTS.split(' ').map(|name| folder.join("plots").join(name)) {
-        ["svg", "png"].iter().try_for_each(|ending| remove(&plot.with_extension(ending)))?;
+        ["svg", "png", "csv"].iter().try_for_each(|ending| remove(&plot.with_extension(ending)))?;
     }
-    let export = folder.join(EXPORT);
-    for heuristic in entries(&export, |name| name[0].is_ascii_digit()) {
+    EXPORTS.iter().try_for_each(|name| remove_export(&folder.join(name)))
+}
+
+fn remove_export(export: &Path) -> Result<()> {
+    for heuristic in entries(export, |name| name[0].is_ascii_digit()) {
         entries(&heuristic, |name| name.starts_with(b"IOHprofiler_f")).iter().try_for_each(|file| remove(file))?;
         fs::remove_dir(heuristic).ok();
     }

@@ -111,6 +111,9 @@ pub(crate) struct Record {
     /// A program's improvements against microseconds, since the lines that it prints say nothing of its time.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub timeline: Option<Trace>,
+    /// For a run read back from `runs.csv`, which has no trace: a Z_min, and its primal integral against that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub primal_integral: Option<(f64, f64)>,
     #[serde(default, rename = "doubt", skip_serializing_if = "Option::is_none")]
     pub code_fault: Option<CodeFault>,
 }
@@ -133,6 +136,7 @@ impl Record {
             budget: None,
             trace: Trace::default(),
             timeline: None,
+            primal_integral: None,
             code_fault: None,
         }
     }
@@ -151,6 +155,21 @@ impl Record {
     /// Whether the other found the same by the same steps, as far as a record shows.
     pub fn is_repeated_by(&self, other: &Self) -> bool {
         (&self.answer, self.work, &self.trace) == (&other.answer, other.work, &other.trace)
+    }
+
+    /// The work done by each improvement, with the Z reached.
+    pub fn improvements_in_work(&self) -> Vec<(f64, f64)> {
+        self.trace.0.iter().map(|&(work, z)| (work as f64, z)).collect()
+    }
+
+    /// The same in seconds. A program's lines are timed as they come. Any other run is taken to have done its work at
+    /// an even pace.
+    pub fn improvements_in_time(&self) -> Vec<(f64, f64)> {
+        let (trace, unit) = match &self.timeline {
+            Some(microseconds) => (microseconds, 1e-6),
+            None => (&self.trace, self.seconds.unwrap_or(0.0) / self.work.max(1) as f64),
+        };
+        trace.0.iter().map(|&(used, z)| (used as f64 * unit, z)).collect()
     }
 
     pub fn z(&self) -> Option<f64> {

@@ -3,10 +3,13 @@
 use std::collections::BTreeSet;
 
 use super::manifest::{Manifest, RunPlace};
+use super::measure::Measure;
+use super::primal_integral;
 use super::record::{Note, Record};
 use super::shard::Shard;
 use crate::cost::{improves, index};
 use crate::exact::Bracket;
+use crate::suite::is_of_hard;
 use crate::support::error::Result;
 use crate::support::message::Message;
 
@@ -46,9 +49,17 @@ pub(crate) struct ScoredRun {
     pub index: Option<f64>,
     /// The same for its gap; none where Z_min is 0.
     pub gap: Option<f64>,
+    pub primal_integral: Option<f64>,
 }
 
 impl ScoredRun {
+    pub fn score(&self, measure: Measure) -> Option<f64> {
+        match measure {
+            Measure::Index => self.index,
+            Measure::Gap => self.gap,
+        }
+    }
+
     pub fn z(&self) -> Option<f64> {
         self.record.z()
     }
@@ -79,11 +90,20 @@ impl Results {
                 beaten_by[problem] = Some((problem, heuristic));
             }
             let seed = manifest.seed_of(position);
-            runs.push(ScoredRun { problem, heuristic, repeat, seed, record, index: None, gap: None });
+            runs.push(ScoredRun {
+                problem,
+                heuristic,
+                repeat,
+                seed,
+                record,
+                index: None,
+                gap: None,
+                primal_integral: None,
+            });
         }
         for runs in runs.chunk_by_mut(|a, b| a.problem == b.problem) {
             let problem = runs[0].problem;
-            give_scores(runs, references[problem].z, manifest.problems[problem].z_max);
+            give_scores(runs, references[problem].z, &manifest);
         }
         let mut results = Self {
             manifest,
@@ -119,6 +139,14 @@ impl Results {
         (is_known && self.manifest.heuristics[run.heuristic].command.is_none()).then_some(work)
     }
 
+    /// The measure that leads unless [another is chosen](crate::Report::measure): the gap on the suite `hard` and its
+    /// draws, where every strong heuristic has an Index near 100, and otherwise the Index.
+    pub fn default_measure(&self) -> Measure {
+        let mut problems = self.manifest.problems.iter();
+        let is_hard = problems.all(|problem| is_of_hard(&problem.name, problem.family.as_deref()));
+        if is_hard { Measure::Gap } else { Measure::Index }
+    }
+
     /// Whether every run of the experiment is here.
     pub fn is_complete(&self) -> bool {
         self.runs.len() == self.manifest.runs()
@@ -144,9 +172,14 @@ impl Results {
         self.runs.chunk_by(|a, b| (a.problem, a.heuristic) == (b.problem, b.heuristic))
     }
 
-    /// The gaps of one heuristic's runs.
-    pub(crate) fn gaps(&self, heuristic: usize) -> Vec<f64> {
-        self.runs.iter().filter(|run| run.heuristic == heuristic).filter_map(|run| run.gap).collect()
+    /// What a Z counts for on a problem.
+    #[cfg(feature = "plots")]
+    pub(crate) fn score_of(&self, z: f64, problem: usize, measure: Measure) -> Option<f64> {
+        let z_min = self.references[problem].z;
+        match measure {
+            Measure::Index => index(z, z_min, self.manifest.problems[problem].z_max),
+            Measure::Gap => gap(z, z_min),
+        }
     }
 
     pub(crate) fn labels(&self) -> Vec<&str> {
@@ -164,12 +197,15 @@ impl Results {
 }
 
 /// For the runs on one problem.
-fn give_scores(runs: &mut [ScoredRun], z_min: f64, z_max: f64) {
+fn give_scores(runs: &mut [ScoredRun], z_min: f64, manifest: &Manifest) {
+    let z_max = manifest.problems[runs[0].problem].z_max;
     // A failure scores as the all-stop pattern does, or as the worst answer if that is worse still.
     let z_of_failure = runs.iter().filter_map(ScoredRun::z).fold(z_max, f64::max);
     for run in runs {
         let z = run.z().unwrap_or(z_of_failure);
         (run.index, run.gap) = (index(z, z_min, z_max), gap(z, z_min));
+        let place = RunPlace { problem: run.problem, heuristic: run.heuristic, repeat: run.repeat };
+        run.primal_integral = primal_integral::of_run(manifest, place, &run.record, z_min);
     }
 }
 

@@ -204,6 +204,7 @@ impl Experiment {
     /// `references` has each problem's Z_min.
     pub(super) fn manifest(&self, references: Vec<Bracket>) -> Manifest {
         let problems = self.suite.instances().iter().zip(references);
+        let work = |instance| self.budget_on(instance).meter(instance, false).counted_limit();
         Manifest {
             format: versioned::FORMAT,
             version: env!("CARGO_PKG_VERSION").to_owned(),
@@ -214,6 +215,7 @@ impl Experiment {
             repeats: self.repeats,
             effort: self.budget.effort,
             time_limit: self.budget.time.map(|time| time.as_secs_f64()),
+            budgets: self.suite.instances().iter().filter_map(work).collect(),
             heuristics: self.runners.iter().map(Runner::info).collect(),
             problems: problems.map(|(instance, reference)| ProblemInfo::new(instance, reference)).collect(),
         }

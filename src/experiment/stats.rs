@@ -32,7 +32,7 @@ pub(crate) fn quantile(sorted: &[f64], share: f64) -> f64 {
 
 /// Rounds to nine decimals, so that values which differ only by the order of a sum tie.
 pub(super) fn settled(value: f64) -> f64 {
-    (value * 1e9).round() / 1e9 + 0.0
+    if (value * 1e9).is_finite() { (value * 1e9).round() / 1e9 + 0.0 } else { value }
 }
 
 /// Ranks from 1 for the lowest, ties sharing their mean rank; and Σ (t³ − t) over the ties' sizes.

@@ -1,6 +1,8 @@
 //! Results as plain data: what the CSV files of a report hold.
 
-use super::analysis::{Analysis, FriedmanTest, Summary};
+use super::analysis::{Analysis, Summary};
+use super::comparison::{Comparison, FriedmanTest};
+use super::measure::Measure;
 use super::record::RunStatus;
 use super::results::Results;
 use crate::problem::Pattern;
@@ -27,6 +29,9 @@ pub struct RunResult<'a> {
     pub index: Option<f64>,
     /// The same for 100 × (Z − Z_min) / Z_min. `None` where Z_min is 0.
     pub gap: Option<f64>,
+    /// The mean of 100 × (Z − Z_min) / Z over the budget, for its best pattern so far: 100 before the first, and for a
+    /// failed run. `None` for a program without a time limit, and for runs that were stored without their budgets.
+    pub primal_integral: Option<f64>,
     /// The cause of a failure, or a remark. Mostly empty.
     pub note: &'a str,
     /// Its time. `None` if it was read from a folder without a store.
@@ -63,13 +68,19 @@ pub struct ProblemResult<'a> {
     pub proven: bool,
     /// Each heuristic's mean Index, in the order entered.
     pub mean_indexes: Vec<Option<f64>>,
+    /// The same for the gap.
+    pub mean_gaps: Vec<Option<f64>>,
 }
 
 /// Two heuristics compared by Wilcoxon's signed-rank test, paired by problem: a row of `pairs.csv`.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct PairedTest<'a> {
-    /// The heuristic that has the higher mean Index.
+    /// The heuristic that has the better mean: the higher Index, or the lower gap. It is "the first" below.
+    pub better: &'a str,
+    /// The other one.
+    pub worse: &'a str,
+    /// The heuristic that has the higher mean: on the Index the better one, and on the gap the worse.
     pub higher_mean: &'a str,
     /// The other one.
     pub lower_mean: &'a str,
@@ -107,6 +118,7 @@ impl Results {
             z: run.z(),
             index: run.index,
             gap: run.gap,
+            primal_integral: run.primal_integral,
             note: &run.record.note,
             seconds: run.record.seconds,
             work: run.record.work,
@@ -117,8 +129,9 @@ impl Results {
 
     /// Every problem, with its reference value.
     pub fn problems(&self) -> Vec<ProblemResult<'_>> {
-        let problems = self.manifest.problems.iter().zip(&self.references).zip(Analysis::new(self).by_problem);
-        let results = problems.map(|((problem, reference), mean_indexes)| ProblemResult {
+        let [indexes, gaps] = [Measure::Index, Measure::Gap].map(|measure| Comparison::new(self, measure).by_problem);
+        let problems = self.manifest.problems.iter().zip(&self.references).zip(indexes.into_iter().zip(gaps));
+        let results = problems.map(|((problem, reference), (mean_indexes, mean_gaps))| ProblemResult {
             instance: &problem.name,
             family: problem.family.as_deref(),
             stations: &problem.stations,
@@ -129,6 +142,7 @@ impl Results {
             lower_bound: reference.lower_bound,
             proven: reference.proven,
             mean_indexes,
+            mean_gaps,
         });
         results.collect()
     }
@@ -141,14 +155,23 @@ impl Results {
         problems.map(|problem| (&*self.manifest.problems[problem].name, &self.references[problem].pattern)).collect()
     }
 
-    /// A test for each pair of heuristics.
+    /// A test for each pair of heuristics, on the Index.
     pub fn paired_tests(&self) -> Vec<PairedTest<'_>> {
+        self.paired_tests_on(Measure::Index)
+    }
+
+    /// The same on either measure.
+    pub fn paired_tests_on(&self, measure: Measure) -> Vec<PairedTest<'_>> {
         let labels = self.labels();
-        let tests = Analysis::new(self).pairs.into_iter().map(|pair| {
+        let tests = Comparison::new(self, measure).pairs.into_iter().map(|pair| {
             let [wins, ties, losses] = pair.tally;
+            let (better, worse) = (labels[pair.better], labels[pair.worse]);
+            let (higher_mean, lower_mean) = if measure == Measure::Index { (better, worse) } else { (worse, better) };
             PairedTest {
-                higher_mean: labels[pair.better],
-                lower_mean: labels[pair.worse],
+                better,
+                worse,
+                higher_mean,
+                lower_mean,
                 wins,
                 ties,
                 losses,
@@ -161,8 +184,13 @@ impl Results {
         tests.collect()
     }
 
-    /// The test over all heuristics. It needs two of them, two problems, and a difference on at least one.
+    /// The test over all heuristics, on the Index. It needs two of them, two problems, and a difference on at least one.
     pub fn friedman_test(&self) -> Option<FriedmanTest> {
-        Analysis::new(self).friedman
+        self.friedman_test_on(Measure::Index)
+    }
+
+    /// The same on either measure.
+    pub fn friedman_test_on(&self, measure: Measure) -> Option<FriedmanTest> {
+        Comparison::new(self, measure).friedman
     }
 }

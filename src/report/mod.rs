@@ -4,6 +4,7 @@
 //! are `comparison` and `timetable`.
 
 pub(crate) mod comparison;
+mod latex;
 mod model;
 mod notebook;
 #[cfg(feature = "plots")]
@@ -16,6 +17,7 @@ mod study;
 mod table;
 mod timetable;
 
+pub use comparison::Report;
 #[cfg(feature = "cli")]
 pub(crate) use table::Table;
 pub use timetable::ServiceHours;

@@ -51,7 +51,7 @@ impl crate::plan::Study {
 
 #[cfg(feature = "plots")]
 impl crate::experiment::Results {
-    /// The box plot of each heuristic's Index, as SVG.
+    /// The box plot of each heuristic's Index, as SVG. [`Report::plot`](crate::Report::plot) gives the others.
     ///
     /// ```
     /// use stopbench::{Experiment, Registry, Suite};
@@ -60,7 +60,7 @@ impl crate::experiment::Results {
     /// # Ok::<(), stopbench::Error>(())
     /// ```
     pub fn box_plot(&self) -> String {
-        use crate::experiment::{Analysis, Findings};
-        super::plots::distribution::boxes(Findings { results: self, analysis: &Analysis::new(self) }).svg
+        use crate::experiment::{Analysis, Findings, Measure};
+        super::plots::boxes::indexes(Findings::new(self, &Analysis::new(self), Measure::Index)).svg
     }
 }

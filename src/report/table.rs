@@ -1,4 +1,6 @@
-//! A table, and each format that it is written in. Users' text is escaped here and nowhere else.
+//! A table, and each format that it is written in. Users' text is escaped here and in `latex.rs`, and nowhere else.
+
+use std::collections::BTreeSet;
 
 use unicode_width::UnicodeWidthStr;
 
@@ -7,15 +9,18 @@ use crate::support::text::{as_spreadsheet_text, fixed};
 #[derive(Clone, Default, serde::Serialize)]
 pub(crate) struct Table {
     pub title: String,
-    columns: Vec<Column>,
-    rows: Vec<Vec<String>>,
+    pub(super) columns: Vec<Column>,
+    pub(super) rows: Vec<Vec<String>>,
     pub notes: Vec<String>,
+    /// The row and the column of each cell that LaTeX sets in bold.
+    #[serde(skip)]
+    pub(super) bold: BTreeSet<(usize, usize)>,
 }
 
 #[derive(Clone, serde::Serialize)]
-struct Column {
-    name: String,
-    is_text: bool,
+pub(super) struct Column {
+    pub name: String,
+    pub is_text: bool,
 }
 
 /// A cell with fixed decimals, empty where there is no value.
@@ -30,6 +35,11 @@ pub(crate) fn exact(value: impl Into<Option<f64>>) -> String {
         Some(value) => (value + 0.0).to_string(),
         None => String::new(),
     }
+}
+
+/// Ten significant digits: beyond those lies rounding noise, and the distribution functions differ between platforms.
+pub(crate) fn portable(value: impl Into<Option<f64>>) -> String {
+    exact(value.into().and_then(|value| format!("{value:.9e}").parse().ok()))
 }
 
 impl Table {
@@ -56,6 +66,15 @@ impl Table {
         let cells = Vec::from_iter(cells);
         debug_assert_eq!(cells.len(), self.columns.len(), "{}", self.title);
         self.rows.push(cells);
+    }
+
+    /// Marks the best of these cells, each a row and a column, and all that read the same. `merit` is higher for a
+    /// better number. One cell alone has beaten nothing.
+    pub fn mark_best(&mut self, cells: impl Iterator<Item = (usize, usize)>, merit: impl Fn(f64) -> f64) {
+        let shown = |(row, column): (usize, usize)| self.rows[row][column].trim_end_matches('*').parse().ok();
+        let merits = Vec::from_iter(cells.filter_map(|cell| Some((cell, merit(shown(cell)?)))));
+        let best = merits.iter().map(|&(_, merit)| merit).reduce(f64::max).filter(|_| merits.len() > 1);
+        self.bold.extend(merits.into_iter().filter(|&(_, merit)| Some(merit) == best).map(|(cell, _)| cell));
     }
 
     pub fn has_column(&self, name: &str) -> bool {
@@ -125,22 +144,6 @@ impl Table {
         }
         writer.into_inner().expect("writing to memory cannot fail")
     }
-
-    /// A `table` environment, which needs the booktabs package.
-    pub fn latex(&self) -> String {
-        // The braces keep a row that starts with [ or * from being read as an argument of \\.
-        let mut lines = self.aligned(latex_text).into_iter().map(|line| format!("    {{}}{} \\\\\n", line.join(" & ")));
-        let alignment: String = self.columns.iter().map(|column| if column.is_text { 'l' } else { 'r' }).collect();
-        let caption: Vec<String> =
-            [format!("{}.", self.title)].iter().chain(&self.notes).map(|text| latex_text(text)).collect();
-        format!(
-            "% Needs \\usepackage{{booktabs}}.\n\\begin{{table}}\n  \\centering\\footnotesize\\setlength{{\\tabcolsep}}{{3pt}}\n  \\caption{{{}}}\n  \\begin{{tabular}}{{{alignment}}}\n    \
-             \\toprule\n{}    \\midrule\n{}    \\bottomrule\n  \\end{{tabular}}\n\\end{{table}}\n",
-            caption.join(" "),
-            lines.next().unwrap_or_default(),
-            lines.collect::<String>()
-        )
-    }
 }
 
 pub(crate) fn markdown_text(text: &str) -> String {
@@ -152,22 +155,6 @@ pub(crate) fn markdown_text(text: &str) -> String {
         _ => c.to_string(),
     };
     text.chars().map(escape).collect()
-}
-
-fn latex_text(text: &str) -> String {
-    let escape = |c: char| match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
-        '\\' => "\\textbackslash{}".to_owned(),
-        '~' => "\\textasciitilde{}".to_owned(),
-        '^' => "\\textasciicircum{}".to_owned(),
-        '<' => "\\textless{}".to_owned(),
-        '>' => "\\textgreater{}".to_owned(),
-        '|' => "\\textbar{}".to_owned(),
-        '"' => "\\texttt{\\char34}".to_owned(),
-        '`' => "\\textasciigrave{}".to_owned(),
-        _ => c.to_string(),
-    };
-    text.chars().map(escape).collect::<String>().replace("--", "-{}-")
 }
 
 #[cfg(test)]
@@ -187,10 +174,9 @@ mod tests {
     }
 
     #[test]
-    fn a_name_stays_text_in_markdown_and_latex() {
+    fn a_name_stays_text_in_markdown() {
         let table = trips(&[("<b>|*a_b", 1.0), (r"\x{}--5%&", 2.0)]);
         assert!(table.markdown().contains(r"| &lt;b&gt;\|\*a\_b | 1.0 |"), "{}", table.markdown());
-        assert!(table.latex().contains(r"{}\textbackslash{}x\{\}-{}-5\%\& "), "{}", table.latex());
     }
 
     #[test]

@@ -1,5 +1,7 @@
 //! Generated suites: the built-in designs, and lines of any one size.
 
+use std::sync::LazyLock;
+
 use super::family::Family;
 use super::hard;
 use super::problems::Suite;
@@ -101,6 +103,17 @@ impl Suite {
         let chosen = Family::ALL.into_iter().filter(|family| families.is_empty() || families.contains(family));
         Self::checked("custom".to_owned(), of_families(&[(stations, trains, "")], chosen, seed)?)
     }
+}
+
+/// Whether some draw of `hard` has a problem of this name and family. Every draw has the same names.
+pub(crate) fn is_of_hard(name: &str, family: Option<&str>) -> bool {
+    static PROBLEMS: LazyLock<Vec<(String, Option<String>)>> = LazyLock::new(|| {
+        let problems = hard::problems(0).unwrap_or_default();
+        problems.into_iter().map(|problem| (problem.name().to_owned(), problem.family)).collect()
+    });
+    // The first test saves drawing the suite for a report on any other built-in one.
+    family.is_some_and(|family| Family::ALL.iter().all(|plain| plain.name() != family))
+        && PROBLEMS.iter().any(|problem| (problem.0.as_str(), problem.1.as_deref()) == (name, family))
 }
 
 /// Each family at each size.

@@ -15,6 +15,7 @@ mod source;
 
 #[cfg(feature = "cli")]
 pub(crate) use design::DESIGNS;
+pub(crate) use design::is_of_hard;
 pub use family::Family;
 pub use keep::Improvement;
 pub use problems::Suite;

@@ -16,6 +16,7 @@ mod library;
 mod matrix_suites;
 mod own_heuristic;
 mod plan;
+mod publishing;
 mod released_api;
 mod replay;
 mod report;

@@ -119,9 +119,11 @@ fn the_iohprofiler_export_keeps_runs_apart_even_when_they_tie() {
             let values: Vec<&str> =
                 data.lines().filter_map(|line| line.split(' ').nth(1)).filter(|&value| value != "raw_y").collect();
             assert!(values.windows(2).all(|pair| pair[0] != pair[1]), "{data}");
-            for run in data.split("evaluations raw_y\n").skip(1) {
+            for run in data.split("evaluations raw_y gap\n").skip(1) {
                 assert!(
-                    run.starts_with("1 ") && !run.contains("\n1 ") && run.ends_with(&format!(" {last}\n")),
+                    run.starts_with("1 ")
+                        && !run.contains("\n1 ")
+                        && run.lines().last().unwrap().split(' ').nth(1) == Some(last),
                     "{run}"
                 );
                 runs += 1;
@@ -169,7 +171,7 @@ fn unequal_budgets_are_named_first_with_a_command_that_evens_them() {
     assert!(!sandbox.ok(command).contains("budgets differed"));
     let without_budgets = |folder: &str| {
         let mut runs = sandbox.rows(&format!("{folder}/runs.csv"));
-        runs.iter_mut().for_each(|run| drop(run.remove("budget")));
+        runs.iter_mut().for_each(|run| run.retain(|column, _| column != "budget" && column != "primal_integral"));
         runs
     };
     assert_eq!(without_budgets("out/equal-time"), without_budgets("results"));

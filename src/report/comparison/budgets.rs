@@ -11,14 +11,17 @@ const MOST_NAMES: usize = 8;
 /// The time that the suggested command gives each run: enough for an interpreter to start and do some work.
 const EQUAL_SECONDS: &str = "1";
 
+/// How the advice to the user starts, which a paper's reader does not need.
+pub(super) const FOR_EQUAL_TIME: &str = "For equal time";
+
 /// A heuristic's name, and what its runs used.
 type Named<'a> = (&'a str, &'a Usage);
 
 /// What must be said before any heuristic is called better than another.
-pub(super) fn advantages(Findings { results, analysis }: Findings) -> Vec<String> {
+pub(super) fn advantages(Findings { results, analysis, comparison }: Findings) -> Vec<String> {
     let labels = results.labels();
     let ranked =
-        Vec::from_iter(analysis.order.iter().map(|&heuristic| (labels[heuristic], &analysis.usage[heuristic])));
+        Vec::from_iter(comparison.order.iter().map(|&heuristic| (labels[heuristic], &analysis.usage[heuristic])));
     let sentences = [programs_had_time(&results.manifest), several_processors(results)];
     sentences.into_iter().flatten().chain(uncounted(&ranked)).chain(had_more(&ranked)).collect()
 }
@@ -81,8 +84,8 @@ fn programs_had_time(manifest: &Manifest) -> Option<String> {
     let programs = manifest.heuristics.iter().filter(|heuristic| heuristic.command.is_some());
     let programs: Vec<&String> = programs.map(|program| &program.label).collect();
     let remedy = match equal_command(manifest) {
-        Some(command) => format!("For equal time, run: {command}"),
-        None => "For equal time, give the experiment a time limit.".to_owned(),
+        Some(command) => format!("{FOR_EQUAL_TIME}, run: {command}"),
+        None => format!("{FOR_EQUAL_TIME}, give the experiment a time limit."),
     };
     Some(format!(
         "The budgets differed: {} had up to {} s a run, and the rest a counted amount of work. {remedy}",

@@ -1,9 +1,14 @@
-//! The CSV files, which keep every digit and hold no clock time.
+//! The CSV files, which keep every digit. Only the primal integral in `summary.csv` under a time limit is from a clock.
 
-use crate::experiment::{Findings, Results, ScoredRun};
-use crate::report::table::{Table, exact};
+use crate::experiment::{Findings, Measure, Results, ScoredRun};
+use crate::report::table::{Table, exact, portable};
 use crate::search::ParameterValue;
 use crate::support::text::as_spreadsheet_text;
+
+/// `pairs.csv` is on the Index, and `pairs-gap.csv` on the gap.
+pub(super) fn file_name(stem: &str, measure: Measure) -> String {
+    if measure == Measure::Index { format!("{stem}.csv") } else { format!("{stem}-{measure}.csv") }
+}
 
 /// Adds a column for each parameter that any heuristic's label sets, and returns each heuristic's cells in them.
 fn with_parameters(mut table: Table, results: &Results) -> (Table, Vec<Vec<String>>) {
@@ -38,7 +43,7 @@ pub(super) fn runs(results: &Results) -> Vec<u8> {
         .text(["status"])
         .numbers(["z", "z_min", "z_max", "index", "proven"])
         .text(["pattern", "note"])
-        .numbers(["work", "budget"]);
+        .numbers(["work", "budget", "gap", "primal_integral"]);
     let (table, parameters) = with_parameters(table, results);
     let labels = results.labels();
     let row = |run: &ScoredRun| {
@@ -61,6 +66,9 @@ pub(super) fn runs(results: &Results) -> Vec<u8> {
             run.record.note.clone(),
             whole(results.work_of(run)),
             whole(run.record.budget),
+            exact(run.gap),
+            // Under a time limit it is read from a clock, and a program's rows would differ from one time to the next.
+            exact(run.primal_integral.filter(|_| results.manifest.time_limit.is_none())),
         ];
         cells.into_iter().chain(parameters[run.heuristic].iter().cloned()).collect()
     };
@@ -71,17 +79,17 @@ fn whole(units: Option<u64>) -> String {
     units.map(|units| units.to_string()).unwrap_or_default()
 }
 
-/// Ten significant digits: beyond those, the distribution functions differ between platforms.
-fn portable(value: impl Into<Option<f64>>) -> String {
-    exact(value.into().and_then(|value| format!("{value:.9e}").parse().ok()))
-}
-
 pub(super) fn summary(findings: Findings) -> Vec<u8> {
     let columns = ["mean", "sd", "optimal", "best_known", "runs", "failed", "ci_low", "ci_high", "mean_rank", "proven"];
-    let table = Table::new("").text(["heuristic"]).numbers(columns).numbers(["mean_gap", "mean_work", "mean_budget"]);
+    let table = Table::new("")
+        .text(["heuristic"])
+        .numbers(columns)
+        .numbers(["mean_gap", "mean_work", "mean_budget"])
+        .numbers(["gap_sd", "gap_ci_low", "gap_ci_high", "gap_mean_rank", "primal_integral"]);
     let (mut table, parameters) = with_parameters(table, findings.results);
     for (summary, parameters) in findings.analysis.summaries.iter().zip(parameters) {
         let (low, high) = summary.interval.unzip();
+        let (gap_low, gap_high) = summary.gap_interval.unzip();
         let cells = [
             summary.heuristic.clone(),
             exact(summary.mean),
@@ -97,6 +105,11 @@ pub(super) fn summary(findings: Findings) -> Vec<u8> {
             exact(summary.mean_gap),
             portable(summary.mean_work),
             portable(summary.mean_budget),
+            exact(summary.gap_sd),
+            portable(gap_low),
+            portable(gap_high),
+            exact(summary.gap_mean_rank),
+            exact(summary.primal_integral),
         ];
         table.row(cells.into_iter().chain(parameters));
     }
@@ -115,7 +128,7 @@ pub(super) fn problems(findings: Findings) -> Vec<u8> {
         let mut row = vec![problem.name.clone()];
         row.extend([problem.z_max, reference.z, reference.lower_bound].map(exact));
         row.extend([reference.proven.to_string(), reference.pattern.to_string()]);
-        row.extend(findings.analysis.by_problem[position].iter().copied().map(exact));
+        row.extend(findings.comparison.by_problem[position].iter().copied().map(exact));
         table.row(row);
     }
     table.csv()
@@ -125,7 +138,7 @@ pub(super) fn pairs(findings: Findings) -> Vec<u8> {
     let labels = findings.results.labels();
     let mut table =
         Table::new("").text(["heuristic", "other"]).numbers(["wins", "ties", "losses", "statistic", "p", "p_holm"]);
-    for pair in &findings.analysis.pairs {
+    for pair in &findings.comparison.pairs {
         let names = [pair.better, pair.worse].map(|heuristic| labels[heuristic].to_owned());
         let tests = [pair.statistic, pair.p, pair.p_holm].map(portable);
         table.row(names.into_iter().chain(pair.tally.map(|problems| problems.to_string())).chain(tests));

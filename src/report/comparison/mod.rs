@@ -3,16 +3,20 @@
 //! Start with `folder`, which writes each file.
 
 mod budgets;
+mod cells;
 mod data;
 mod folder;
 mod ioh;
 #[cfg(feature = "plots")]
 mod page;
+mod standings;
+mod summary;
 mod tables;
 #[cfg(test)]
 mod tests;
 mod text;
 mod verdict;
 
+pub use folder::Report;
 #[cfg(feature = "cli")]
 pub(crate) use verdict::incomplete;

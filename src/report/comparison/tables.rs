@@ -1,42 +1,35 @@
 //! The tables that people read.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use super::budgets;
-use crate::experiment::{ALPHA, Findings, ProblemInfo, Ranking, Results};
+use super::cells::{decimals, mark, mean_heading, p_value};
+use super::data::file_name;
+use super::summary::summary;
+use crate::experiment::{ALPHA, Findings, Measure, ProblemInfo, Ranking};
 use crate::report::table::{Table, cell};
-use crate::support::text::{clip, count, fixed, number};
-
-/// Table 1 of Nagai and Ieda: mean, sd and optima found.
-const PAPER: [(&str, [&str; 3]); 4] = [
-    ("station-priority", ["95.9", "5.5", "14"]),
-    ("train-priority", ["86.2", "6.8", ""]),
-    ("link-addition", ["56.8", "18.4", ""]),
-    ("link-removal", ["82.3", "10.7", ""]),
-];
+use crate::support::text::{clip, count, number};
 
 /// A table by group turns sideways beyond this many groups, and is cut at this many rows.
 const MOST_GROUPS_ACROSS: usize = 10;
 const MOST_GROUPS: usize = 60;
 /// What keeps a report of a huge suite readable. The CSV files have everything.
 const MOST_PROBLEMS: usize = 300;
-const MOST_DEMAND_NOTES: usize = 10;
+const MOST_PAIRS: usize = 300;
 const MOST_MACHINES: usize = 4;
 const LONGEST_CAUSE: usize = 200;
-/// The fewest and the most decimals of a gap.
-const GAP_DECIMALS: (usize, usize) = (3, 7);
 
 /// The tables for the terminal.
 pub(super) fn overview(findings: Findings) -> Vec<Table> {
     let mut tables = vec![
         summary(findings),
         usage(findings, findings.results.manifest.time_limit.is_some()),
-        failures(findings.results),
-        breakdown(findings, "Mean Index by family", family_group),
-        breakdown(findings, "Mean Index by size (stations x trains)", size_group),
+        failures(findings),
+        breakdown(findings, "family", family_group),
+        breakdown(findings, "size (stations x trains)", size_group),
     ];
     if findings.results.is_unproven() {
-        tables.push(breakdown(findings, "Mean Index by kind of Z_min", proof_group));
+        tables.push(breakdown(findings, "kind of Z_min", proof_group));
     }
     tables.retain(|table| !table.is_empty());
     tables
@@ -45,7 +38,9 @@ pub(super) fn overview(findings: Findings) -> Vec<Table> {
 /// The tables of the written reports.
 pub(super) fn all(findings: Findings) -> Vec<Table> {
     let mut tables = overview(findings);
-    tables.extend([pairs(findings), problems(findings).shortened(MOST_PROBLEMS, "problems.csv")]);
+    let others = Measure::ALL.into_iter().filter(|&measure| measure != findings.measure());
+    tables.extend([pairs(findings), problems(findings, true)]);
+    tables.extend(others.map(|measure| summary(findings.on(measure))));
     tables.retain(|table| !table.is_empty());
     tables
 }
@@ -58,7 +53,7 @@ pub(super) fn with_times(findings: Findings) -> Vec<Table> {
     tables
 }
 
-fn usage(Findings { results, analysis }: Findings, has_times: bool) -> Table {
+fn usage(Findings { results, analysis, .. }: Findings, has_times: bool) -> Table {
     let mut table = Table::new("What a run was given and what it used")
         .text(["heuristic"])
         .numbers(["budget", "work", "runs over budget"])
@@ -97,79 +92,9 @@ fn proof_group(problem: &ProblemInfo) -> Option<(bool, String)> {
     Some((!proven, if proven { "proven" } else { "best known" }.to_owned()))
 }
 
-/// Stars a value that rests on a Z_min which is only best known.
-fn mark(is_unproven: bool, cell: String) -> String {
-    if is_unproven && !cell.is_empty() { cell + "*" } else { cell }
-}
-
-pub(super) fn summary(findings: Findings) -> Table {
-    let (manifest, unproven) = (&findings.results.manifest, findings.results.is_unproven());
-    let model = &manifest.problems[0].model;
-    let model = if manifest.problems.iter().all(|problem| problem.model == *model) { model } else { "several models" };
-    let title = format!(
-        "Index over {}, {} each ({model})",
-        count(manifest.problems.len(), "problem"),
-        count(manifest.repeats, "repeat")
-    );
-    let mut table = Table::new(title)
-        .text(["heuristic"])
-        .numbers(["mean", "gap %", "sd", "optimal"])
-        .numbers(unproven.then_some("best known"))
-        .numbers(["95% interval", "rank", "failed"]);
-    if manifest.comparable_with_paper {
-        table = table.numbers(["paper mean", "paper sd", "paper optimal"]);
-    }
-    let gap_decimals = gap_decimals(findings);
-    for (summary, info) in findings.analysis.summaries.iter().zip(&manifest.heuristics) {
-        let mut row = vec![summary.heuristic.clone(), mark(unproven, cell(summary.mean, 2))];
-        row.push(mark(unproven, cell(summary.mean_gap, gap_decimals)));
-        row.extend([cell(summary.sd, 2), cell(summary.optimal, 2)]);
-        row.extend(unproven.then(|| cell(summary.best_known, 2)));
-        let interval = summary.interval.map(|(low, high)| format!("{} to {}", cell(low, 1), cell(high.min(100.0), 1)));
-        row.extend([interval.unwrap_or_default(), cell(summary.mean_rank, 2), summary.failed.to_string()]);
-        if manifest.comparable_with_paper {
-            row.extend(papers_figures(&info.identity).map(str::to_owned));
-        }
-        table.row(row);
-    }
-    table.notes = summary_notes(findings.results);
-    table
-}
-
-/// The fewest decimals that tell apart the mean gaps which differ, from each other and from 0.
-pub(super) fn gap_decimals(findings: Findings) -> usize {
-    let gaps = || findings.analysis.summaries.iter().filter_map(|summary| summary.mean_gap).chain([0.0]);
-    let distinct = |decimals| gaps().map(|gap| fixed(gap, decimals)).collect::<BTreeSet<_>>().len();
-    let (fewest, most) = GAP_DECIMALS;
-    (fewest..most).find(|&decimals| distinct(decimals) == distinct(most)).unwrap_or(most)
-}
-
-fn papers_figures(identity: &str) -> [&'static str; 3] {
-    let name = identity.split(':').next().unwrap_or_default();
-    PAPER.iter().find(|&&(listed, _)| listed == name).map_or([""; 3], |&(_, figures)| figures)
-}
-
-fn summary_notes(results: &Results) -> Vec<String> {
-    let mut notes = vec!["The gap is the mean of 100 (Z - Z_min) / Z_min.".to_owned()];
-    let without_gap = results.references.iter().filter(|reference| reference.z == 0.0).count();
-    if without_gap > 0 {
-        notes[0] += &format!(" It leaves out {} where Z_min is 0.", count(without_gap, "problem"));
-    }
-    let unproven = results.references.iter().filter(|reference| !reference.proven).count();
-    if unproven > 0 {
-        notes.push(format!("* Z_min is only best known, not proven, for {}.", count(unproven, "problem")));
-    }
-    let on_demand: BTreeSet<_> = results.manifest.problems.iter().flat_map(|problem| &problem.demand_note).collect();
-    notes.extend(on_demand.into_iter().take(MOST_DEMAND_NOTES).map(|note| format!("Demand: {note}")));
-    if results.manifest.comparable_with_paper {
-        let caveat = "its ranking is comparable with ours, its digits are not";
-        notes.push(format!("The paper's demand patterns are unpublished: {caveat}."));
-    }
-    notes
-}
-
-/// Mean Index in groups of problems. `group` gives a problem's sort key and its group's name.
-fn breakdown<K: Ord>(findings: Findings, title: &str, group: impl Fn(&ProblemInfo) -> Option<(K, String)>) -> Table {
+/// The mean score in groups of problems. `group` gives a problem's sort key and its group's name.
+fn breakdown<K: Ord>(findings: Findings, by: &str, group: impl Fn(&ProblemInfo) -> Option<(K, String)>) -> Table {
+    let (title, decimals) = (format!("{} by {by}", mean_heading(findings.measure())), decimals(findings));
     let mut groups: BTreeMap<(K, String), Vec<usize>> = BTreeMap::new();
     for (position, problem) in findings.results.manifest.problems.iter().enumerate() {
         if let Some(key) = group(problem) {
@@ -178,7 +103,7 @@ fn breakdown<K: Ord>(findings: Findings, title: &str, group: impl Fn(&ProblemInf
     }
     let value = |problems: &[usize], heuristic: usize| {
         let is_unproven = problems.iter().any(|&problem| !findings.results.references[problem].proven);
-        mark(is_unproven, cell(findings.analysis.mean_over(problems.iter().copied(), heuristic), 2))
+        mark(is_unproven, cell(findings.comparison.mean_over(problems.iter().copied(), heuristic), decimals))
     };
     let labels = findings.results.labels();
     // The shorter list goes across.
@@ -188,7 +113,7 @@ fn breakdown<K: Ord>(findings: Findings, title: &str, group: impl Fn(&ProblemInf
             let values = (0..labels.len()).map(|heuristic| value(problems, heuristic));
             table.row([name.clone()].into_iter().chain(values));
         }
-        return table.shortened(MOST_GROUPS, "problems.csv");
+        return table.shortened(MOST_GROUPS, &file_name("problems", findings.measure()));
     }
     let mut table = Table::new(title).text(["heuristic"]).numbers(groups.keys().map(|(_, name)| name));
     if !groups.is_empty() {
@@ -200,7 +125,8 @@ fn breakdown<K: Ord>(findings: Findings, title: &str, group: impl Fn(&ProblemInf
     table
 }
 
-fn failures(results: &Results) -> Table {
+fn failures(findings: Findings) -> Table {
+    let results = findings.results;
     let mut kinds: BTreeMap<(usize, &str), (usize, &str)> = BTreeMap::new();
     for run in results.runs.iter().filter(|run| run.has_failed()) {
         let (runs, _) = kinds.entry((run.heuristic, run.record.status.name())).or_insert((0, &run.record.note));
@@ -215,54 +141,62 @@ fn failures(results: &Results) -> Table {
             clip(cause, LONGEST_CAUSE),
         ]);
     }
-    table.notes.push(
-        "A failed run counts as Index 0, or as the lowest Index of any run on its problem if that is lower.".to_owned(),
-    );
+    let counts_as = match findings.measure() {
+        Measure::Index => "Index 0, or as the lowest Index of any run on its problem if that is lower",
+        Measure::Gap => "the all-stop pattern, or as the worst run on its problem if that is worse",
+    };
+    table.notes.push(format!("A failed run counts as {counts_as}."));
     table
-}
-
-pub(super) fn p_value(p: f64) -> String {
-    if p < 0.001 { format!("{p:.1e}") } else { format!("{p:.3}") }
 }
 
 pub(super) fn pairs(findings: Findings) -> Table {
     let labels = findings.results.labels();
-    let mut table = Table::new("Pairwise comparison")
-        .text(["higher mean", "lower mean"])
+    let (title, [first, second]) = match findings.measure() {
+        Measure::Index => ("Pairwise comparison", ["higher mean", "lower mean"]),
+        Measure::Gap => ("Pairwise comparison on the gap", ["lower mean", "higher mean"]),
+    };
+    let mut table = Table::new(title)
+        .text([first, second])
         .numbers(["wins", "ties", "losses", "p", "p (Holm)"])
         .text(["used more", "significant"]);
-    for pair in &findings.analysis.pairs {
-        let significant = match (pair.p_holm < ALPHA, pair.ranks_agree) {
-            (true, true) => "yes",
-            (true, false) => "yes, for the lower mean",
-            (false, _) => "no",
+    for pair in &findings.comparison.pairs {
+        let significant = match (pair.is_significant(), pair.ranks_agree) {
+            (true, true) => "yes".to_owned(),
+            (true, false) => format!("yes, for the {second}"),
+            (false, _) => "no".to_owned(),
         };
         let names = [pair.better, pair.worse].map(|heuristic| labels[heuristic].to_owned());
         let usage = &findings.analysis.usage;
         let mut orders = [(pair.better, pair.worse), (pair.worse, pair.better)].into_iter();
         let used_more = orders.find(|&(a, b)| usage[a].had_more_than(&usage[b])).map_or("", |(a, _)| labels[a]);
-        let tests = [p_value(pair.p), p_value(pair.p_holm), used_more.to_owned(), significant.to_owned()];
+        let tests = [p_value(pair.p), p_value(pair.p_holm), used_more.to_owned(), significant];
         table.row(names.into_iter().chain(pair.tally.map(|problems| problems.to_string())).chain(tests));
     }
     table.notes.push(format!(
         "Two-sided Wilcoxon signed-rank tests at {ALPHA}, paired by problem with repeats averaged first."
     ));
-    table
+    table.shortened(MOST_PAIRS, &file_name("pairs", findings.measure()))
 }
 
-fn problems(findings: Findings) -> Table {
-    let results = findings.results;
-    let mut table = Table::new("Mean Index on each problem")
+/// On paper there is no room for Z_max and Z_min.
+pub(super) fn problems(findings: Findings, has_z: bool) -> Table {
+    let (results, measure, decimals) = (findings.results, findings.measure(), decimals(findings));
+    let mut table = Table::new(format!("{} on each problem", mean_heading(measure)))
         .text(["problem"])
-        .numbers(["Z_max", "Z_min"])
+        .numbers(["Z_max", "Z_min"].into_iter().filter(|_| has_z))
         .numbers(results.labels());
-    for ((problem, reference), means) in
-        results.manifest.problems.iter().zip(&results.references).zip(&findings.analysis.by_problem)
-    {
-        let known = [problem.name.clone(), number(problem.z_max), mark(!reference.proven, number(reference.z))];
-        table.row(known.into_iter().chain(means.iter().map(|&mean| mark(!reference.proven, cell(mean, 2)))));
+    for (row, means) in findings.comparison.by_problem.iter().enumerate() {
+        let (problem, reference) = (&results.manifest.problems[row], &results.references[row]);
+        let mut known = vec![problem.name.clone()];
+        if has_z {
+            known.extend([number(problem.z_max), mark(!reference.proven, number(reference.z))]);
+        }
+        let columns = known.len()..known.len() + means.len();
+        table.row(known.into_iter().chain(means.iter().map(|&mean| mark(!reference.proven, cell(mean, decimals)))));
+        table.mark_best(columns.map(|column| (row, column)), |score| measure.merit(score));
     }
-    table
+    table.notes.extend(results.is_unproven().then(|| "* Z_min is only best known, not proven.".to_owned()));
+    table.shortened(MOST_PROBLEMS, &file_name("problems", measure))
 }
 
 pub(super) fn ranking(ranking: &Ranking) -> Table {

@@ -1,7 +1,7 @@
 //! The words and tables of a comparison, on runs that are made up to be checked by hand.
 
 use super::{data, tables, text, verdict};
-use crate::experiment::{Analysis, Findings, Note, Results};
+use crate::experiment::{Analysis, Findings, Measure, Note, Results};
 use crate::{Experiment, Family, Registry, Suite};
 
 /// `greedy` and `annealing` on five problems. The first has the optimum and the second Index 0, and each run has used
@@ -20,7 +20,7 @@ fn results(work: [u64; 2]) -> Results {
 }
 
 fn with_findings<T>(results: &Results, look: impl Fn(Findings) -> T) -> T {
-    look(Findings { results, analysis: &Analysis::new(results) })
+    look(Findings::new(results, &Analysis::new(results), Measure::Index))
 }
 
 fn opening(results: &Results) -> String {
@@ -76,7 +76,7 @@ fn each_kind_of_note_has_its_own_caution() {
     for (run, note) in [(0, Note::Overran), (2, Note::Overran), (4, Note::Stopped), (4, Note::NotRepeated)] {
         results.runs[run].record.add(note);
     }
-    let cautions = verdict::cautions(&results);
+    let cautions = with_findings(&results, verdict::cautions);
     assert_eq!(cautions.len(), 3, "{cautions:?}");
     assert!(cautions[0].starts_with("greedy does not repeat"));
     assert!(cautions[1].starts_with("greedy, in 2 counted runs: it went on past its budget"));
@@ -105,8 +105,8 @@ fn the_files_that_must_repeat_hold_no_time_and_no_machine() {
 }
 
 #[test]
-fn a_run_has_its_work_and_budget_at_the_end_of_its_row() {
+fn a_run_has_its_work_and_budget_after_its_note() {
     let table = String::from_utf8(data::runs(&results([90, 30]))).unwrap();
     let lines = Vec::from_iter(table.lines());
-    assert!(lines[0].ends_with(",pattern,note,work,budget") && lines[1].ends_with(",,90,100"), "{table}");
+    assert!(lines[0].ends_with(",note,work,budget,gap,primal_integral") && lines[1].contains(",,90,100,"), "{table}");
 }

@@ -1,10 +1,18 @@
-//! The report as text: for the terminal, and in Markdown.
+//! The report as text: for the terminal, in Markdown and in LaTeX.
 
 use std::fmt;
 
+use super::summary::summary;
 use super::{budgets, tables, verdict};
-use crate::experiment::{Analysis, Findings, Ranking, Results};
+use crate::experiment::{Findings, Ranking};
+use crate::report::latex::TooWide;
 use crate::report::table::markdown_text;
+use crate::support::files::slug;
+
+pub(super) fn terminal(findings: Findings) -> String {
+    let tables = tables::overview(findings).into_iter().map(|table| table.terminal());
+    tables.chain(sentences(findings)).map(|block| block + "\n").collect()
+}
 
 pub(super) fn markdown(findings: Findings) -> String {
     let mut blocks = vec![format!("# {}\n", markdown_text(&verdict::title(findings.results)))];
@@ -13,25 +21,37 @@ pub(super) fn markdown(findings: Findings) -> String {
     blocks.join("\n")
 }
 
-/// The main table. Its caption also says who had an advantage, since it will be read without the verdict.
+/// The main table. Its notes also say who had an advantage, since it will be read without the verdict.
 pub(super) fn latex(findings: Findings) -> String {
-    let mut table = tables::summary(findings);
-    table.notes.splice(..0, budgets::advantages(findings));
-    table.latex()
+    let mut table = summary(findings);
+    let without_advice =
+        |sentence: String| sentence.split(budgets::FOR_EQUAL_TIME).next().unwrap_or_default().trim().to_owned();
+    let advantages = budgets::advantages(findings).into_iter().map(without_advice);
+    let cautions = verdict::incomplete(findings.results).into_iter().chain(advantages);
+    table.notes.splice(..0, bold_note(findings, "mean").into_iter().chain(cautions));
+    table.latex(&label(findings), TooWide::KeepWhole)
+}
+
+pub(super) fn latex_by_problem(findings: Findings) -> String {
+    let mut table = tables::problems(findings, false);
+    table
+        .notes
+        .splice(..0, bold_note(findings, "of each row").into_iter().chain(verdict::incomplete(findings.results)));
+    table.latex(&format!("{}-problems", label(findings)), TooWide::Cut)
+}
+
+fn bold_note(findings: Findings, what: &str) -> Option<String> {
+    (findings.analysis.summaries.len() > 1).then(|| format!("The best {what} is in bold."))
+}
+
+/// Such as `tab:hard-gap`, so that the tables of several reports can stand in one paper.
+fn label(findings: Findings) -> String {
+    let words = [slug(&findings.results.manifest.suite), findings.measure().to_string()];
+    format!("tab:{}", words.join("-").trim_start_matches('-'))
 }
 
 fn sentences(findings: Findings) -> Vec<String> {
-    [verdict::verdict(findings), verdict::cautions(findings.results)].concat()
-}
-
-impl fmt::Display for Results {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let findings = Findings { results: self, analysis: &Analysis::new(self) };
-        for table in tables::overview(findings) {
-            writeln!(f, "{}", table.terminal())?;
-        }
-        sentences(findings).iter().try_for_each(|sentence| writeln!(f, "{sentence}"))
-    }
+    [verdict::verdict(findings), verdict::cautions(findings)].concat()
 }
 
 impl fmt::Display for Ranking {

@@ -1,8 +1,8 @@
 //! What the results say, in sentences.
 
 use super::budgets;
-use super::tables::{gap_decimals, p_value};
-use crate::experiment::{ALPHA, CodeFault, Findings, Note, Results, ScoredRun};
+use super::cells::{decimals, p_value};
+use crate::experiment::{ALPHA, CodeFault, Findings, Measure, Note, Pair, Results, ScoredRun};
 use crate::support::text::{count, fixed, number, some_of};
 
 /// Means that are closer than this differ only by the order of their sums.
@@ -18,45 +18,55 @@ pub(super) fn title(results: &Results) -> String {
 }
 
 pub(super) fn verdict(findings: Findings) -> Vec<String> {
-    [budgets::advantages(findings), standings(findings)].concat()
+    [budgets::advantages(findings), who_leads(findings)].concat()
 }
 
-fn standings(findings: Findings) -> Vec<String> {
-    let Findings { results, analysis } = findings;
+fn who_leads(findings: Findings) -> Vec<String> {
+    let Findings { results, comparison, .. } = findings;
     if !results.runs.is_empty() && results.runs.iter().all(ScoredRun::has_failed) {
         return vec!["Every run failed, so there is nothing to compare.".to_owned()];
     }
-    let leader = &analysis.summaries[analysis.order[0]];
-    let Some(highest) = leader.mean else {
-        return vec!["No run has an Index, so there is nothing to compare.".to_owned()];
+    let (leader, noun) = (comparison.order[0], findings.measure().noun());
+    let Some(best) = comparison.samples[leader].mean else {
+        let article = if findings.measure() == Measure::Index { "an" } else { "a" };
+        return vec![format!("No run has {article} {noun}, so there is nothing to compare.")];
     };
-    if analysis.summaries.len() == 1 {
-        return vec![format!("{} has a mean Index of {}.", leader.heuristic, fixed(highest, 2))];
+    if comparison.samples.len() == 1 {
+        return vec![format!("{} has a mean {noun} of {}.", results.labels()[leader], in_words(findings, best))];
     }
-    let mut sentences = vec![leaders(findings, highest)];
+    let mut sentences = vec![leaders(findings, best)];
     sentences.extend(leader_against_the_rest(findings));
-    sentences.push(friedman(findings));
+    sentences.extend(friedman(findings));
     sentences
 }
 
-fn leaders(findings: Findings, highest: f64) -> String {
-    let summaries = findings.analysis.order.iter().map(|&heuristic| &findings.analysis.summaries[heuristic]);
-    let level = summaries.filter(|summary| summary.mean.is_some_and(|mean| highest - mean < SAME_MEAN));
-    let names: Vec<&String> = level.map(|summary| &summary.heuristic).collect();
+/// A mean score, with its unit.
+fn in_words(findings: Findings, mean: f64) -> String {
+    fixed(mean, decimals(findings)) + if findings.measure() == Measure::Gap { "%" } else { "" }
+}
+
+fn leaders(findings: Findings, best: f64) -> String {
+    let (comparison, labels) = (findings.comparison, findings.results.labels());
+    let is_level =
+        |heuristic: usize| comparison.samples[heuristic].mean.is_some_and(|mean| (best - mean).abs() < SAME_MEAN);
+    let names = Vec::from_iter(comparison.order.iter().filter(|&&one| is_level(one)).map(|&one| labels[one]));
     let verb = if names.len() == 1 { "has" } else { "share" };
-    let sentence =
-        format!("{} {verb} the highest mean Index, {}.", some_of(&names, MOST_HEURISTICS), fixed(highest, 2));
-    match findings.analysis.summaries[findings.analysis.order[0]].mean_gap.filter(|_| names.len() == 1) {
-        Some(gap) => format!("{sentence} Its mean gap is {}%.", fixed(gap, gap_decimals(findings))),
+    let (extreme, other) = match findings.measure() {
+        Measure::Index => ("highest mean Index", findings.on(Measure::Gap)),
+        Measure::Gap => ("lowest mean gap", findings.on(Measure::Index)),
+    };
+    let sentence = format!("{} {verb} the {extreme}, {}.", some_of(&names, MOST_HEURISTICS), in_words(findings, best));
+    match other.comparison.samples[comparison.order[0]].mean.filter(|_| names.len() == 1) {
+        Some(mean) => format!("{sentence} Its mean {} is {}.", other.measure().noun(), in_words(other, mean)),
         None => sentence,
     }
 }
 
-fn leader_against_the_rest(Findings { results, analysis }: Findings) -> Option<String> {
-    let (labels, leader) = (results.labels(), analysis.order[0]);
+fn leader_against_the_rest(Findings { results, comparison, .. }: Findings) -> Option<String> {
+    let (labels, leader) = (results.labels(), comparison.order[0]);
     let (mut beaten, mut ahead_on_ranks, mut level) = (Vec::new(), Vec::new(), Vec::new());
-    for pair in analysis.pairs.iter().filter(|pair| pair.better == leader) {
-        let group = match (pair.p_holm < ALPHA, pair.ranks_agree) {
+    for pair in comparison.pairs.iter().filter(|pair| pair.better == leader) {
+        let group = match (pair.is_significant(), pair.ranks_agree) {
             (true, true) => &mut beaten,
             (true, false) => &mut ahead_on_ranks,
             (false, _) => &mut level,
@@ -71,17 +81,26 @@ fn leader_against_the_rest(Findings { results, analysis }: Findings) -> Option<S
     let groups = groups.iter().filter(|(_, names)| !names.is_empty());
     let clauses: Vec<String> =
         groups.map(|(verb, names)| format!("{verb} {}", some_of(names, MOST_HEURISTICS))).collect();
-    let test = format!("Wilcoxon signed-rank over {}, Holm-corrected, at {ALPHA}", count(analysis.paired, "problem"));
+    let test = format!("Wilcoxon signed-rank over {}, Holm-corrected, at {ALPHA}", count(comparison.paired, "problem"));
     (!clauses.is_empty()).then(|| format!("{} {} ({test}).", labels[leader], clauses.join("; it ")))
 }
 
-fn friedman(findings: Findings) -> String {
-    let Some(test) = findings.analysis.friedman else {
-        return "There is no Friedman test: it needs two problems, and a difference on at least one.".to_owned();
+/// For two heuristics it is only a sign test, which is weaker than the pair's own test and may seem to contradict it.
+fn friedman(Findings { comparison, .. }: Findings) -> Option<String> {
+    if comparison.samples.len() < 3 {
+        return None;
+    }
+    let Some(test) = comparison.friedman else {
+        return Some("There is no Friedman test: it needs two problems, and a difference on at least one.".to_owned());
     };
-    let degrees = count(findings.analysis.summaries.len() - 1, "degree");
+    let degrees = count(comparison.samples.len() - 1, "degree");
     let (statistic, p) = (fixed(test.chi_squared, 2), p_value(test.p));
-    format!("Friedman test: chi-squared = {statistic} on {degrees} of freedom, p = {p}.")
+    let reason = match (test.p < ALPHA, comparison.pairs.iter().any(Pair::is_significant)) {
+        (false, true) => " It sees only the order on each problem, while the pairs' tests also weigh the differences.",
+        (true, false) => " So the heuristics differ, although no one pair can be shown to.",
+        _ => "",
+    };
+    Some(format!("Friedman test: chi-squared = {statistic} on {degrees} of freedom, p = {p}.{reason}"))
 }
 
 /// Names what is missing, if anything is.
@@ -99,7 +118,8 @@ pub(crate) fn incomplete(results: &Results) -> Option<String> {
 }
 
 /// What a reader must know before trusting the table.
-pub(super) fn cautions(results: &Results) -> Vec<String> {
+pub(super) fn cautions(findings: Findings) -> Vec<String> {
+    let results = findings.results;
     let mut cautions = Vec::from_iter(incomplete(results));
     let failed = results.runs.iter().filter(|run| run.has_failed()).count();
     if failed > 0 {
@@ -107,7 +127,7 @@ pub(super) fn cautions(results: &Results) -> Vec<String> {
     }
     cautions.extend(results.on_not_repeating().into_iter().map(|sentence| sentence + "."));
     cautions.extend((0..results.labels().len()).flat_map(|heuristic| notes_of(results, heuristic)));
-    cautions.extend(undefined_indexes(results));
+    cautions.extend(undefined_indexes(results).filter(|_| findings.measure() == Measure::Index));
     cautions.extend(results.beaten.iter().map(|&(problem, heuristic)| new_best_known(results, problem, heuristic)));
     if !results.beaten.is_empty() {
         cautions.push("To store the new patterns as references, run `stopbench keep` on this report's folder.".into());

@@ -7,6 +7,7 @@ use super::log_axis::{SECONDS_DRAWN, decades, time_label, work_label};
 use super::palette::style;
 use super::plot::Plot;
 use crate::experiment::{Findings, Results, ScoredRun, gap};
+use crate::report::table::{Table, portable};
 
 /// The targets are gaps from 10^2 down to 10^-3 percent, five for each tenfold as in COCO, and a gap of zero.
 const TARGET_POWERS: (i32, i32) = (2, -3);
@@ -59,6 +60,22 @@ pub fn anytime(findings: Findings) -> Plot {
         }
         canvas.legend((right + 35.0, frame.y.pixels.1), &labels);
     })
+    .with_numbers(numbers(&labels, [("work", &by_work), ("seconds", &by_time)]))
+}
+
+/// A row for each rise of each curve, and one for its end.
+fn numbers(labels: &[&str], panels: [(&str, &[Option<Curve>]); 2]) -> Table {
+    let mut table = Table::new("").text(["heuristic", "against"]).numbers(["used", "percent"]);
+    for (against, curves) in panels {
+        for (&label, curve) in labels.iter().zip(curves) {
+            let Some(Curve { rises, end }) = curve else { continue };
+            let last = (*end, rises.last().map_or(0.0, |rise| rise.1));
+            for &(power, percent) in rises.iter().filter(|rise| rise.0 < *end).chain([&last]) {
+                table.row([label.to_owned(), against.to_owned(), portable(libm::exp10(power)), portable(percent)]);
+            }
+        }
+    }
+    table
 }
 
 fn targets() -> Vec<f64> {
@@ -67,20 +84,13 @@ fn targets() -> Vec<f64> {
 }
 
 fn by_work(run: &ScoredRun) -> History {
-    let improvements = run.record.trace.0.iter().map(|&(work, z)| (work as f64, z)).collect();
-    History { improvements, in_all: run.record.work.max(1) as f64 }
+    History { improvements: run.record.improvements_in_work(), in_all: run.record.work.max(1) as f64 }
 }
 
-/// A program's lines are timed as they come. Any other run is taken to have done its work at an even pace.
 fn by_time(run: &ScoredRun) -> History {
     let drawn = |seconds: f64| seconds.clamp(SECONDS_DRAWN.0, SECONDS_DRAWN.1);
-    let seconds = run.record.seconds.unwrap_or(0.0);
-    let (trace, unit) = match &run.record.timeline {
-        Some(microseconds) => (microseconds, 1e-6),
-        None => (&run.record.trace, seconds / run.record.work.max(1) as f64),
-    };
-    let improvements = trace.0.iter().map(|&(used, z)| (drawn(used as f64 * unit), z)).collect();
-    History { improvements, in_all: drawn(seconds) }
+    let improvements = run.record.improvements_in_time().into_iter().map(|(used, z)| (drawn(used), z)).collect();
+    History { improvements, in_all: drawn(run.record.seconds.unwrap_or(0.0)) }
 }
 
 /// A failed run has its targets too, and reaches none.
@@ -141,7 +151,8 @@ mod tests {
         let names = ["best", "link-addition"];
         let results = Experiment::new(Suite::paper(), &Registry::default(), &names).unwrap().repeats(1).run().unwrap();
         for heuristic in 0..names.len() {
-            let gaps = results.gaps(heuristic);
+            let gaps =
+                Vec::from_iter(results.runs.iter().filter(|run| run.heuristic == heuristic).flat_map(|run| run.gap));
             let reached = gaps.iter().flat_map(|&gap| targets().into_iter().filter(move |&target| gap <= target));
             let share = 100.0 * reached.count() as f64 / (27 * 40) as f64;
             assert_eq!(share == 100.0, heuristic == 0);

@@ -198,6 +198,10 @@ impl Frame {
 
     pub fn draw(&self, canvas: &mut Canvas, labels: &[&str], x_ticks: &[(f64, String)], x_name: &str, y_name: &str) {
         canvas.y_axis(self.y, &self.y.ticks(11), self.x.pixels, y_name);
+        self.draw_x_and_legend(canvas, labels, x_ticks, x_name);
+    }
+
+    pub fn draw_x_and_legend(&self, canvas: &mut Canvas, labels: &[&str], x_ticks: &[(f64, String)], x_name: &str) {
         canvas.x_axis(self.x, x_ticks, self.y.pixels, x_name);
         canvas.legend((self.x.pixels.1 + 35.0, TOP), labels);
     }

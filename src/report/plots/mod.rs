@@ -4,17 +4,18 @@
 //! list into files, and `png` gets the outlines of its text from `typesetter`.
 
 pub(super) mod anytime;
+pub(super) mod boxes;
 pub(super) mod canvas;
 pub(super) mod diagram;
 pub(super) mod distribution;
 mod fonts;
-mod index_axis;
 pub(super) mod line;
 mod log_axis;
 pub(super) mod palette;
 mod plot;
 mod png;
 pub(super) mod ranks;
+mod score_axis;
 mod shape;
 mod small_print;
 mod station_grid;

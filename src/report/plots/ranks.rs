@@ -1,23 +1,28 @@
 //! The heuristics side by side: mean ranks, and every problem.
 
+use std::collections::HashSet;
+
 use plotters::style::Color;
 
 use super::canvas::{Canvas, FONT, HPos, Scale, TOP, WIDTH, label_width, plot, short};
-use super::index_axis;
 use super::palette::{GRID, INK, MUTED, WHITE, shade, style};
 use super::plot::Plot;
-use crate::experiment::{ALPHA, Findings};
+use super::score_axis::ScoreAxis;
+use crate::experiment::{ALPHA, Findings, Measure};
+use crate::report::table::{Table, exact};
 use crate::support::text::{count, fixed};
 
 /// Demšar's diagram, with the groups taken from the pairwise tests and not from a fixed critical distance,
 /// which would depend on what other heuristics were entered.
 pub fn critical_difference(findings: Findings) -> Plot {
-    let (analysis, labels) = (findings.analysis, findings.results.labels());
-    let summaries = analysis.summaries.iter().enumerate();
-    let mut ranked: Vec<_> =
-        summaries.filter_map(|(heuristic, summary)| Some((summary.mean_rank?, heuristic))).collect();
+    let (comparison, labels) = (findings.comparison, findings.results.labels());
+    let samples = comparison.samples.iter().enumerate();
+    let mut ranked: Vec<_> = samples.filter_map(|(heuristic, sample)| Some((sample.mean_rank?, heuristic))).collect();
     ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let groups = inseparable_groups(ranked.len(), |a, b| analysis.differ(ranked[a].1, ranked[b].1));
+    let significant = comparison.pairs.iter().filter(|pair| pair.is_significant());
+    let differ: HashSet<_> =
+        significant.flat_map(|pair| [(pair.better, pair.worse), (pair.worse, pair.better)]).collect();
+    let groups = inseparable_groups(ranked.len(), |a, b| differ.contains(&(ranked[a].1, ranked[b].1)));
 
     let side = label_width(labels.iter().copied()) + 130.0;
     let width = WIDTH.max(2.0 * side + 600.0);
@@ -25,8 +30,9 @@ pub fn critical_difference(findings: Findings) -> Plot {
     let (axis, half) = (TOP + 50.0, ranked.len().div_ceil(2));
     let first_label = axis + 50.0 + 16.0 * groups.len() as f64;
     let subtitle = format!(
-        "Mean rank over {}; 1 is best. A bar joins heuristics that Wilcoxon-Holm cannot tell apart at {ALPHA}.",
-        count(analysis.paired, "problem")
+        "Mean rank over {}; 1 is best. A bar joins heuristics that Wilcoxon-Holm on the {} cannot tell apart at {ALPHA}.",
+        count(comparison.paired, "problem"),
+        findings.measure().noun()
     );
     let size = (width, first_label + 40.0 * half as f64 + 20.0);
     plot("critical-difference", size, "Critical-difference diagram", &subtitle, |canvas| {
@@ -47,6 +53,18 @@ pub fn critical_difference(findings: Findings) -> Plot {
             canvas.line([(x.at(ranked[first].0) - 8.0, y), (x.at(ranked[last].0) + 8.0, y)], INK, 7);
         }
     })
+    .with_numbers(rank_numbers(&labels, &ranked, &groups))
+}
+
+/// Each heuristic's mean rank, and the numbers of the bars that it is under.
+fn rank_numbers(labels: &[&str], ranked: &[(f64, usize)], groups: &[(usize, usize)]) -> Table {
+    let mut table = Table::new("").text(["heuristic"]).numbers(["mean_rank"]).text(["bars"]);
+    for (place, &(rank, heuristic)) in ranked.iter().enumerate() {
+        let bars = (1..).zip(groups).filter(|&(_, &(first, last))| (first..=last).contains(&place));
+        let bars = Vec::from_iter(bars.map(|(number, _): (usize, _)| number.to_string()));
+        table.row([labels[heuristic].to_owned(), exact(rank), bars.join(" ")]);
+    }
+    table
 }
 
 /// A line at height `y`, with a tick for each rank, or for every few if there are over twenty.
@@ -74,7 +92,7 @@ fn inseparable_groups(places: usize, differ: impl Fn(usize, usize) -> bool) -> V
     groups
 }
 
-/// For each batch of problems, a name and each heuristic's mean Index.
+/// For each batch of problems, a name and each heuristic's mean score.
 fn heat_map_rows(findings: Findings, batch: usize) -> Vec<(String, Vec<Option<f64>>)> {
     let mut rows = Vec::new();
     for (row, problems) in findings.results.manifest.problems.chunks(batch).enumerate() {
@@ -82,7 +100,7 @@ fn heat_map_rows(findings: Findings, batch: usize) -> Vec<(String, Vec<Option<f6
         if batch > 1 {
             name += &format!(" +{}", problems.len() - 1);
         }
-        let mean_of = |heuristic| findings.analysis.mean_over((row * batch..).take(problems.len()), heuristic);
+        let mean_of = |heuristic| findings.comparison.mean_over((row * batch..).take(problems.len()), heuristic);
         rows.push((name, (0..findings.analysis.summaries.len()).map(mean_of).collect()));
     }
     rows
@@ -94,15 +112,19 @@ pub fn heat_map(findings: Findings) -> Plot {
     let (labels, problems) = (findings.results.labels(), &findings.results.manifest.problems);
     let batch = problems.len().div_ceil(MOST_ROWS);
     let rows = heat_map_rows(findings, batch);
-    let (lowest, _) = index_axis::range(rows.iter().flat_map(|(_, means)| means.iter().flatten().copied()));
-    let darkest = lowest.max(index_axis::LOWEST_DRAWN);
+    let axis = ScoreAxis::new(findings, rows.iter().flat_map(|(_, means)| means.iter().flatten().copied()));
+    let decimals = |mean: f64| if findings.measure() == Measure::Gap && mean < 100.0 { 2 } else { 1 };
+    let mut numbers = Table::new("").text(["instance"]).numbers(labels.iter().copied());
+    for (name, means) in &rows {
+        numbers.row([name.clone()].into_iter().chain(means.iter().copied().map(exact)));
+    }
     let left = label_width(rows.iter().map(|(name, _)| name.as_str())) + 45.0;
     let top = TOP + label_width(labels.iter().copied());
     let column = ((WIDTH - left - 30.0) / labels.len() as f64).clamp(72.0, 160.0);
     let size = (WIDTH.max(left + column * labels.len() as f64 + 30.0), top + ROW * rows.len() as f64 + 30.0);
     let each =
         if batch > 1 { format!("each row is up to {batch} problems") } else { "grey where it is undefined".to_owned() };
-    let subtitle = format!("{}, averaged over the repeats. Darker is worse; {each}.", index_axis::label(findings));
+    let subtitle = format!("{}, averaged over the repeats. Darker is worse; {each}.", axis.label);
     plot("heat-map", size, "Each heuristic on each problem", &subtitle, |canvas| {
         for (heuristic, label) in labels.iter().enumerate() {
             canvas.upright((left + column * (heuristic as f64 + 0.5), top - 10.0), &short(label), HPos::Left);
@@ -112,16 +134,23 @@ pub fn heat_map(findings: Findings) -> Plot {
             canvas.write((left - 14.0, y + ROW / 2.0), &short(name), FONT * 0.85, INK, HPos::Right);
             for (heuristic, mean) in means.iter().enumerate() {
                 let x = left + column * heuristic as f64;
-                let share = mean.map(|mean| (mean - darkest) / (100.0 - darkest));
+                let share = mean.map(|mean| axis.share_of_best(mean));
                 let fill = share.map_or(GRID, shade).filled();
                 canvas.rectangle((x + 1.0, y + 1.0), (x + column - 1.0, y + ROW - 1.0), fill);
                 if let Some((mean, share)) = mean.zip(share) {
                     let ink = if share < 0.5 { WHITE } else { INK };
-                    canvas.write((x + column / 2.0, y + ROW / 2.0), &fixed(mean, 1), FONT * 0.8, ink, HPos::Center);
+                    canvas.write(
+                        (x + column / 2.0, y + ROW / 2.0),
+                        &fixed(mean, decimals(mean)),
+                        FONT * 0.8,
+                        ink,
+                        HPos::Center,
+                    );
                 }
             }
         }
     })
+    .with_numbers(numbers)
 }
 
 #[cfg(test)]

@@ -15,7 +15,7 @@ from concurrent import futures
 from typing import Any, Protocol, TypeAlias
 
 from ._core import Call
-from ._errors import Error, NoAnswerError
+from ._errors import Error, InputError, NoAnswerError
 from ._heuristics import Entries
 
 #: With this many batches each, the processes end within about a hundredth of the time of each other, and an
@@ -182,8 +182,11 @@ def _set_up_process(parent: int) -> None:
 def _do_batch(functions: list[bytes], time_limit: float | None, batch: str, _task: bytes) -> _Outcome:
     """What a worker does."""
     entries = Entries(time_limit)
-    for function in functions:
-        entries.add(pickle.loads(function))
+    try:
+        for function in functions:
+            entries.add(pickle.loads(function))
+    except ImportError as error:
+        raise InputError(f"a worker lacks a module that a heuristic uses ({error}); install it there") from error
     try:
         answer = entries.wait_for(lambda call: entries.registry.run_batch(call, batch), threads=1)
     except KeyboardInterrupt:

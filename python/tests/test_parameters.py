@@ -89,6 +89,14 @@ def test_a_new_default_runs_a_function_again_whatever_its_revision():
     assert [run(recording(tenure=default)[0], out="out").reused for default in (7, 7, 8)] == [0, 1, 0]
 
 
+def test_without_a_revision_a_function_with_parameters_is_hashed():
+    def go(stops):
+        mine = stopbench.heuristic(lambda search, a: [stops, "111"], parameters={"a": Number(1, most=5)})
+        return stopbench.run(SMALL, [with_parameters(mine, a=[1, 2])], 1, "out", trains=2).reused
+
+    assert [go("101"), go("101"), go("111")] == [0, 2, 0]
+
+
 def test_a_function_wins_over_a_built_in_of_its_name_and_their_stored_runs_stay_apart():
     @stopbench.heuristic(revision="1", parameters={"tenure": 7})
     def annealing(search, tenure):

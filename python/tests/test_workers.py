@@ -8,6 +8,7 @@ import subprocess
 import sys
 import threading
 import time
+import types
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from multiprocessing import get_context
 from pathlib import Path
@@ -136,6 +137,14 @@ def test_a_worker_runs_a_module_as_it_is_loaded_and_not_as_its_file_is(monkeypat
     mine = importlib.import_module("edited").mine
     Path("edited.py").write_text("def mine(search): return ['111', '111']")
     assert stopbench.run(SMALL, [mine], 2, trains=2, jobs=2).runs["z"] == [0, 0]
+
+
+def test_a_module_that_a_worker_lacks_is_named(monkeypatch):
+    absent = types.ModuleType("absent")
+    absent.__file__ = "site-packages/absent.py"
+    monkeypatch.setitem(sys.modules, "absent", absent)
+    with pytest.raises(stopbench.InputError, match="a worker lacks a module.*absent"):
+        run(lambda search: absent and search.best(), jobs=2)
 
 
 def test_what_cannot_be_sent_is_refused_before_any_work():

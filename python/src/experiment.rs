@@ -9,7 +9,7 @@ use stopbench::{Rerun, Shard};
 use crate::call::Call;
 use crate::error::{Result, spelt};
 use crate::heuristic::Registry;
-use crate::results::Results;
+use crate::results::{Presentation, Results};
 use crate::studies::Budget;
 use crate::suites::Suite;
 use crate::workers::Dispatcher;
@@ -23,6 +23,7 @@ struct Settings {
     repeats: usize,
     shard: Option<(usize, usize)>,
     rerun: String,
+    presentation: (Option<String>, bool),
 }
 
 /// Heuristics, a suite and the settings of their runs.
@@ -30,6 +31,7 @@ struct Settings {
 pub struct Experiment {
     inner: stopbench::Experiment,
     has_python: bool,
+    presentation: Presentation,
     remarks: Vec<String>,
 }
 
@@ -37,7 +39,7 @@ pub struct Experiment {
 impl Experiment {
     #[new]
     fn new(suite: &Suite, registry: &Registry, settings: Settings) -> Result<Self> {
-        let Settings { heuristics, instances, budget, repeats, shard, rerun } = settings;
+        let Settings { heuristics, instances, budget, repeats, shard, rerun, presentation } = settings;
         let suite = suite.inner.clone();
         let suite = match instances {
             Some(patterns) => suite.only(&patterns)?,
@@ -59,7 +61,7 @@ impl Experiment {
         if let Some((number, count)) = shard {
             inner = inner.shard(Shard::new(number, count)?);
         }
-        Ok(Self { inner, has_python: registry.has_python, remarks })
+        Ok(Self { inner, has_python: registry.has_python, presentation: Presentation::new(presentation)?, remarks })
     }
 
     /// Does the runs, here or through a `_workers.Dispatcher`. With a folder, it reuses those that are stored there and
@@ -90,7 +92,7 @@ impl Experiment {
                 let results = call.run_heuristics(py, runs_python, |control| job.run(control))?;
                 // The job keeps the folder locked meanwhile.
                 call.run(py, |_| match results.is_complete() {
-                    true => results.write_report(&out),
+                    true => self.presentation.of(&results).write(&out),
                     false => results.write_runs(&out),
                 })?;
                 results

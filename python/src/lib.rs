@@ -35,7 +35,7 @@ mod _core {
     #[pymodule_export]
     use crate::instance::{Demand, Freedom, Instance, improves};
     #[pymodule_export]
-    use crate::results::Results;
+    use crate::results::{Report, Results};
     #[pymodule_export]
     use crate::scenario::Scenario;
     #[pymodule_export]

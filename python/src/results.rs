@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use serde_json::json;
+use stopbench::Measure;
 
 use crate::call::Call;
 use crate::error::{Result, spelt};
@@ -64,6 +65,11 @@ impl Results {
             "mean_rank": summary.mean_rank,
             "mean_work": summary.mean_work,
             "mean_budget": summary.mean_budget,
+            "gap_sd": summary.gap_sd,
+            "gap_ci_low": summary.gap_interval.map(|interval| interval.0),
+            "gap_ci_high": summary.gap_interval.map(|interval| interval.1),
+            "gap_mean_rank": summary.gap_mean_rank,
+            "primal_integral": summary.primal_integral,
         })
     }
 
@@ -82,6 +88,7 @@ impl Results {
             "pattern": run.pattern.map(ToString::to_string),
             "note": run.note,
             "budget": run.budget,
+            "primal_integral": run.primal_integral,
         })
     }
 
@@ -99,28 +106,88 @@ impl Results {
         })
     }
 
-    fn pairs(&self) -> String {
-        table!(self.inner.paired_tests(), |test| {
-            "heuristic": test.higher_mean,
-            "other": test.lower_mean,
+    fn pairs(&self, measure: &str) -> Result<String> {
+        Ok(table!(self.inner.paired_tests_on(measure.parse()?), |test| {
+            "heuristic": test.better,
+            "other": test.worse,
             "wins": test.wins,
             "ties": test.ties,
             "losses": test.losses,
             "statistic": test.statistic,
             "p": test.p,
             "p_holm": test.p_holm,
-        })
+        }))
+    }
+}
+
+/// How results are to be shown: on a measure or their default one, and with titles or without.
+#[derive(Clone, Copy)]
+pub struct Presentation {
+    measure: Option<Measure>,
+    has_titles: bool,
+}
+
+impl Presentation {
+    pub fn new((measure, has_titles): (Option<String>, bool)) -> Result<Self> {
+        Ok(Self { measure: measure.as_deref().map(str::parse).transpose()?, has_titles })
+    }
+
+    fn measure_of(self, results: &stopbench::Results) -> Measure {
+        self.measure.unwrap_or(results.default_measure())
+    }
+
+    pub fn of(self, results: &stopbench::Results) -> stopbench::Report<'_> {
+        results.report().measure(self.measure_of(results)).titles(self.has_titles)
+    }
+}
+
+/// Results with the choice of how to show them.
+#[pyclass(frozen, module = "stopbench._core")]
+pub struct Report {
+    results: Py<Results>,
+    presentation: Presentation,
+}
+
+impl Report {
+    fn results(&self) -> &stopbench::Results {
+        &self.results.get().inner
+    }
+
+    fn inner(&self) -> stopbench::Report<'_> {
+        self.presentation.of(self.results())
+    }
+}
+
+#[pymethods]
+impl Report {
+    #[new]
+    fn new(results: Py<Results>, presentation: (Option<String>, bool)) -> Result<Self> {
+        Ok(Self { results, presentation: Presentation::new(presentation)? })
+    }
+
+    fn measure(&self) -> String {
+        self.presentation.measure_of(self.results()).to_string()
     }
 
     fn text(&self) -> String {
-        self.inner.to_string()
+        self.inner().to_string()
     }
 
-    fn chart(&self) -> String {
-        self.inner.box_plot()
+    /// The plot that leads the report.
+    fn chart(&self) -> Result<String> {
+        self.plot(if self.presentation.measure_of(self.results()) == Measure::Gap { "gap" } else { "box" })
+    }
+
+    fn plot(&self, name: &str) -> Result<String> {
+        Ok(self.inner().plot(name)?)
+    }
+
+    fn latex(&self, by_problem: bool) -> String {
+        let measure = self.presentation.measure_of(self.results());
+        if by_problem { self.results().latex_by_problem(measure) } else { self.results().latex(measure) }
     }
 
     fn write(&self, py: Python, call: &Call, folder: PathBuf) -> Result<()> {
-        call.run(py, |_| self.inner.write_report(&folder))
+        call.run(py, |_| self.inner().write(&folder))
     }
 }

@@ -11,6 +11,7 @@
 a function that takes a `Search`. The manual's page is docs/python.md.
 """
 
+from ._comparison import Results
 from ._core import VERSION as __version__
 from ._core import Demand, Freedom, Instance, Pattern, Rng, Search, Stops, improves
 from ._declaring import heuristic, with_parameters
@@ -19,7 +20,7 @@ from ._experiments import load, run
 from ._gtfs import Feed, Imported, feed, import_gtfs
 from ._lines import plan, score, solve, timetable
 from ._parameters import Number
-from ._results import Plan, Results, Solution, Timetable
+from ._results import Plan, Solution, Timetable
 from ._suites import generate, keep, prove
 from ._table import Table
 

@@ -8,12 +8,12 @@ from typing import Any, Literal, Unpack
 
 from . import _arguments as arguments
 from . import _core, _scenario, _suites
+from ._comparison import Measure, Results, presentation
 from ._declaring import HeuristicLike
 from ._demand import DemandLike
 from ._errors import InputError, announce
 from ._heuristics import Entries
 from ._options import PatternOptions, refuse_unknown
-from ._results import Results
 from ._waiting import wait_for
 from ._workers import Dispatcher, Executor
 
@@ -40,6 +40,8 @@ def run(
     threads: int | None = None,
     jobs: int | None = None,
     executor: Executor | None = None,
+    measure: Measure | None = None,
+    no_titles: bool = False,
     **options: Unpack[PatternOptions],
 ) -> Results:
     """Compares heuristics on a suite of problems.
@@ -66,6 +68,9 @@ def run(
         jobs: The processes for the runs, or -1 for one a core. The runs are the same as in one process.
         executor: Does the runs, as Dask's `client.get_executor()` or any other `concurrent.futures.Executor` can. Its
             workers need the same build of stopbench. With it, `jobs` is the most tasks that are out at once.
+        measure: What the printed tables, the LaTeX and the plots are on. By default it is "gap" on the suite `hard`
+            and its draws, and otherwise "index".
+        no_titles: Leaves the titles off the plots, for a paper's captions to replace.
         **options: `cycle`, `stop_loss` and `overtake_loss`; and for your own problems, all those of `solve`.
     """
     refuse_unknown("run", options, PatternOptions.__optional_keys__)
@@ -79,7 +84,9 @@ def run(
     if shard is not None:
         [(part, parts)] = arguments.pairs("shard", [shard], "(2, 8)")
         shard = (arguments.whole("shard", part), arguments.whole("shard", parts))
+    shown = presentation(measure, no_titles)
     settings = {
+        "presentation": shown,
         "heuristics": names,
         "instances": None if instances is None else arguments.names(instances),
         "budget": arguments.budget(seed, effort, time_limit),
@@ -95,7 +102,7 @@ def run(
     core, tracebacks = _do_runs(experiment, entries, None if out is None else Path(out), threads, jobs, executor)
     # The library knows of no heuristics in this process but those in Rust.
     later = [remark.replace("the heuristics in Rust", "the heuristics") for remark in core.remarks]
-    results = Results(core, remarks + later, tracebacks)
+    results = Results(core, remarks + later, tracebacks, shown)
     failures = _failures(results)
     announce(later + failures)
     results.remarks += failures

@@ -1,18 +1,12 @@
-"""What the calls return. Each prints as the command does, turns into DataFrames, and shows itself in a notebook."""
+"""What the calls on one line return. Each prints as the command does, and shows itself in a notebook."""
 
 import json
-import os
-import tempfile
-from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from functools import cached_property
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import TYPE_CHECKING, Any
 
-from . import _core, _parameters, _table
-from ._errors import FileError
+from . import _core, _table
+from ._report import Report
 from ._table import Table
-from ._waiting import wait_for
 
 if TYPE_CHECKING:
     import pandas
@@ -63,80 +57,7 @@ class Solution:
         return _table.block(_table.preformatted(repr(self)))
 
 
-class _Rendered:
-    """What a plan or a timetable shows and writes. A pickle holds this in place of the library's own object."""
-
-    def __init__(self, core: "_Core") -> None:
-        self._text, self._chart = core.text(), core.chart()
-        with tempfile.TemporaryDirectory() as folder:
-            wait_for(lambda call: core.write(call, Path(folder)))
-            files = filter(Path.is_file, Path(folder).rglob("*"))
-            self._files = {file.relative_to(folder).as_posix(): file.read_bytes() for file in files}
-
-    def text(self) -> str:
-        return self._text
-
-    def chart(self) -> str:
-        return self._chart
-
-    def write(self, _call: _core.Call, folder: Path) -> None:
-        try:
-            for name, content in self._files.items():
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-                (folder / name).write_bytes(content)
-        except OSError as error:
-            raise FileError(f"{error.filename or folder}: {error.strerror}") from error
-
-
-_Core: TypeAlias = _core.Study | _core.TimetableStudy | _core.Results | _Rendered
-
-
-class _Report(ABC):
-    """A result that has a main table, a chart, a printed form and a folder of files."""
-
-    def __init__(self, core: _Core, remarks: list[str]) -> None:
-        self._report = core
-        #: What was read, reused or left out.
-        self.remarks = remarks
-
-    @abstractmethod
-    def _main_table(self) -> Table: ...
-
-    def _shown_table(self) -> Table:
-        return self._main_table()
-
-    def to_pandas(self) -> "pandas.DataFrame":
-        """The main table as a DataFrame. Each of the other tables has a `to_pandas` of its own."""
-        return self._main_table().to_pandas()
-
-    def chart(self) -> str:
-        """The chart that a notebook shows, as SVG."""
-        return self._report.chart()
-
-    def write(self, folder: str | os.PathLike[str]) -> None:
-        """Writes the page, the charts and the tables, as the command does."""
-        wait_for(lambda call: self._report.write(call, Path(folder)))
-
-    def __getstate__(self) -> dict[str, Any]:
-        is_rendered = isinstance(self._report, _Rendered)
-        return vars(self) if is_rendered else vars(self) | {"_report": _Rendered(self._report)}
-
-    def __repr__(self) -> str:
-        return "\n".join([self._report.text().rstrip(), *self.remarks])
-
-    def _repr_html_(self) -> str:
-        text = self._report.text().rstrip()
-        # Each printed report ends with a paragraph of its verdict and its cautions.
-        tables, _, verdict = text.rpartition("\n\n")
-        return _table.block(
-            self._shown_table()._repr_html_(),
-            _table.image(self.chart(), "The chart of these results"),
-            _table.paragraphs([*verdict.splitlines(), *self.remarks]),
-            _table.folded("All the tables", tables),
-        )
-
-
-class Plan(_Report):
+class Plan(Report):
     """A proposal for each gamma, against one baseline. Its main table is `proposals`."""
 
     def __init__(self, core: _core.Study, remarks: list[str]) -> None:
@@ -161,10 +82,10 @@ class Plan(_Report):
 
     def _shown_table(self) -> Table:
         # The chart shows the patterns.
-        return _without(self.proposals, "pattern")
+        return _table.without(self.proposals, "pattern")
 
 
-class Timetable(_Report):
+class Timetable(Report):
     """A timetable that has passed the check. Its main table is `calls`."""
 
     def __init__(self, core: _core.TimetableStudy, remarks: list[str]) -> None:
@@ -199,81 +120,3 @@ class Timetable(_Report):
     def _shown_table(self) -> Table:
         facts = [self.z, self.z_baseline, self.gain_percent]
         return Table(["z", "z_baseline", "gain_percent"], [facts])
-
-
-class Results(_Report):
-    """The outcome of an experiment. Its main table is `runs`, and a notebook shows `summary`."""
-
-    def __init__(self, core: _core.Results, remarks: list[str], tracebacks: dict[str, str]) -> None:
-        super().__init__(core, remarks)
-        self._core = core
-        #: How many runs were taken from the folder, and not done again.
-        self.reused: int = core.reused()
-        #: For each function that raised in this call, its first traceback in full.
-        self.tracebacks = tracebacks
-
-    def __reduce__(self) -> tuple[type["Results"], tuple[object, ...]]:
-        """Only the runs are kept, so that a later version makes its own tables of them."""
-        return Results, (self._core, self.remarks, self.tracebacks)
-
-    @cached_property
-    def summary(self) -> Table:
-        """A row for each heuristic, in the order entered. `mean` is its mean Index, and `mean_gap` is in percent."""
-        return self._with_parameters(_table.from_json(self._core.summary()))
-
-    @cached_property
-    def runs(self) -> Table:
-        """A row for each run. A failed one has no `z`, and its `note` says why."""
-        return self._with_parameters(_table.from_json(self._core.runs()))
-
-    @cached_property
-    def problems(self) -> Table:
-        """A row for each problem, with its reference value."""
-        return _table.from_json(self._core.problems())
-
-    @cached_property
-    def pairs(self) -> Table:
-        """Wilcoxon's signed-rank test for each pair of heuristics."""
-        return _table.from_json(self._core.pairs())
-
-    @cached_property
-    def parameters(self) -> dict[str, dict[str, float | str]]:
-        """For each heuristic, the values of all its parameters. Whole numbers are `int`."""
-        return {
-            label: {name: _whole_if_it_is(value) for name, value in values.items()}
-            for label, values in json.loads(self._core.parameters())
-        }
-
-    def _with_parameters(self, table: Table) -> Table:
-        """As in the CSV files, each parameter that any heuristic's name sets gets a column."""
-        by_label = self.parameters.items()
-        names = dict.fromkeys(
-            name for label, values in by_label for name, _ in _parameters.assignments(label) if name in values
-        )
-        cells = {label: [values.get(name) for name in names] for label, values in by_label}
-        columns = list(table.columns)
-        for name in names:
-            while name in columns:
-                name = f"parameter_{name}"
-            columns.append(name)
-        return Table(columns, ([*row.values(), *cells[row["heuristic"]]] for row in table))
-
-    def _main_table(self) -> Table:
-        return self.runs
-
-    def _shown_table(self) -> Table:
-        return _without(self.summary)
-
-    def _repr_html_(self) -> str:
-        failures = (_table.folded(f"The first traceback of {name}", text) for name, text in self.tracebacks.items())
-        return _table.block(super()._repr_html_(), *failures)
-
-
-def _whole_if_it_is(value: float | str) -> float | str:
-    return int(value) if isinstance(value, float) and value.is_integer() and abs(value) <= 2**53 else value
-
-
-def _without(table: Table, *unwanted: str) -> Table:
-    """The table less these columns, and less any that is empty."""
-    kept = [name for name in table.columns if name not in unwanted and any(cell is not None for cell in table[name])]
-    return Table(kept, ([row[name] for name in kept] for row in table))

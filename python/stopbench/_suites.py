@@ -7,8 +7,8 @@ from pathlib import Path
 from . import _arguments as arguments
 from . import _core, _scenario
 from ._arguments import Names, PatternLike
+from ._comparison import Results
 from ._errors import InputError, MissingFileError, announce
-from ._results import Results
 from ._table import Table, from_json
 from ._waiting import wait_for
 

@@ -74,6 +74,12 @@ def from_json(text: str) -> Table:
     return Table(columns, rows)
 
 
+def without(table: Table, *unwanted: str) -> Table:
+    """The table less these columns, and less any that is empty."""
+    kept = [name for name in table.columns if name not in unwanted and any(cell is not None for cell in table[name])]
+    return Table(kept, ([row[name] for name in kept] for row in table))
+
+
 def _shown(cell: object) -> str:
     if cell is None:
         return ""

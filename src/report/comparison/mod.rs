@@ -7,6 +7,7 @@ mod cells;
 mod data;
 mod folder;
 mod ioh;
+mod latex;
 #[cfg(feature = "plots")]
 mod page;
 mod standings;

@@ -2,7 +2,8 @@
 //!
 //! An [`Experiment`] (`settings`) becomes a [`Job`] in a folder, which takes what it can from the `store` (`reuse`)
 //! and does the other runs (`execution`), here or on [`Workers`] (`batch`). A few of both are done twice (`replay`). The
-//! outcome is [`Results`], of which `analysis` makes the statistics. Start with `job`.
+//! outcome is [`Results`], of which `analysis` makes the statistics, with a `comparison` on each [`Measure`].
+//! Start with `job`.
 
 mod analysis;
 mod batch;

@@ -14,7 +14,7 @@ const SMALL_TYPE: &str = r"\scriptsize\setlength{\tabcolsep}{2pt}";
 /// The space between two columns, in characters.
 const COLUMN_GAP: usize = 2;
 /// A longer name is broken after a colon, a hyphen or the like: in a heading, and in the first column.
-const HEADING_WIDTH: usize = 8;
+const HEADING_WIDTH: usize = 7;
 const NAME_WIDTH: usize = 26;
 /// LaTeX gives up if too many tables wait for their place, so a page is ended after this many.
 const MOST_WAITING: usize = 12;
@@ -133,7 +133,7 @@ fn stacked(lines: &[String], side: char, level: char) -> String {
 /// Sets the report's own symbols as mathematics, in text that is already escaped.
 fn with_symbols(text: &str) -> String {
     let symbols = text.replace(r"Z\_min", r"$Z_{\min}$").replace(r"Z\_max", r"$Z_{\max}$");
-    symbols.replace("(Z - $Z", "($Z - Z")
+    symbols.replace("(Z - $Z", "($Z - Z").replace("$) / Z ", "$) / $Z$ ")
 }
 
 fn latex_text(text: &str) -> String {

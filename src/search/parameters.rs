@@ -156,7 +156,7 @@ impl Settings {
         }
         let mut combinations = vec![Vec::new()];
         for axis in &axes {
-            let extend = |before: Vec<String>| axis.iter().map(move |one| [&before[..], &[one.clone()]].concat());
+            let extend = |before: Vec<String>| axis.iter().map(move |one| [before.clone(), vec![one.clone()]].concat());
             combinations = combinations.into_iter().flat_map(extend).collect();
         }
         Ok(combinations)

@@ -70,7 +70,7 @@ impl ScoreAxis {
         let lowest_tick = (power_below(most) / libm::exp10(MOST_TENFOLDS - 1.0)).max(SMALLEST_GAP);
         let linear_to =
             best_mean.filter(|&mean| mean < CROWDED * most).map(|mean| power_below(mean / 2.0).max(lowest_tick));
-        let label = if linear_to.is_some() { "Gap %, log" } else { "Gap %" }.to_owned();
+        let label = if linear_to.is_some() { "Gap %, log scale" } else { "Gap %" }.to_owned();
         let mut axis = Self { range: (0.0, 0.0), label, measure: Measure::Gap, linear_to };
         // Five steps to a tenfold, or 20 round steps at most.
         let step = if linear_to.is_some() { 0.2 } else { power_below(most - least) / 2.0 };

@@ -202,7 +202,7 @@ impl Planner {
             // Timed in one order of trains, so that the same stops get the same timetable.
             let z_of = |pattern: &Pattern| {
                 let timed = time_stops(setup, &pattern.in_display_order(), self.solver.own_seed(), budget, control);
-                timed.map(|timed| timed.z).map_err(|error| error.message())
+                timed.map(|(timed, _)| timed.z).map_err(|error| error.message())
             };
             let (z, baseline_z) = (z_of(&solution.pattern), z_of(&inputs.baseline));
             stage.step();

@@ -201,6 +201,27 @@ impl Scenario {
         Ok((ends, Some(longest)))
     }
 
+    /// The stations at which trains may begin and end: where they do now, the line's ends, and `turn_at`.
+    pub(crate) fn turning_stations(&self) -> Stops {
+        let ends = self.ends.iter().flatten().copied().chain([self.whole_line()]);
+        ends.flat_map(|(first, last)| [first, last]).chain(self.timing.turn_at.iter().copied()).collect()
+    }
+
+    /// The scenario that a pattern must fit. With `turn_at`, its trains may have any ends at the turning stations.
+    pub(crate) fn with_ends_of(&self, pattern: &Pattern) -> Result<Self> {
+        if self.timing.turn_at.is_empty() {
+            return Ok(self.clone());
+        }
+        pattern.check_shape(self.demand.stations().len())?;
+        for (train, stops) in (1..).zip(pattern.trains()) {
+            if let Some(station) = (stops.ends() - self.turning_stations()).iter().next() {
+                let name = &self.demand.stations()[station];
+                bail!("train {train} begins or ends at {name}, where no train turns; add it to {}", Setting("turn_at"));
+            }
+        }
+        Ok(Self { ends: Some(pattern.ends()), ..self.clone() })
+    }
+
     /// The rules, with one for each train that keeps today's stops.
     pub(crate) fn all_rules(&self) -> Result<Vec<Rule>> {
         let mut rules = self.rules.clone();

@@ -3,12 +3,15 @@
 use std::collections::BTreeMap;
 
 use super::check::{Conflict, conflicts};
-use super::journeys::{self, Journey};
+use super::circulation::Circulation;
+use super::equilibrium::Equilibrium;
+use super::journeys::Group;
 use super::setup::Setup;
 use super::times::Timetable;
-use crate::problem::Scenario;
-use crate::support::error::{Result, bail};
-use crate::support::text::number;
+use crate::problem::{Scenario, pair_index, pairs};
+use crate::support::error::{Cause, Result, bail};
+use crate::support::message::Setting;
+use crate::support::text::{count, number};
 
 /// A timetable, checked and scored.
 #[derive(Clone, Debug)]
@@ -18,7 +21,8 @@ pub struct Assessment {
     pub timetable: Timetable,
     /// Why it cannot run. It can if this is empty.
     pub conflicts: Vec<Conflict>,
-    /// The passenger-minutes beyond the non-stop time, waiting included.
+    /// The passenger-minutes beyond the non-stop time, waiting included. Under crowding it is the cost at user
+    /// equilibrium, proven accurate to 0.01%.
     pub z: f64,
     /// For each train and each section of the line, the trips on board, over all that the demand covers.
     pub loads: Vec<Vec<f64>>,
@@ -26,6 +30,8 @@ pub struct Assessment {
     pub overtakings: Vec<Overtaking>,
     /// The changes between trains that some travellers make.
     pub connections: Vec<Connection>,
+    /// The train sets that it needs.
+    pub circulation: Circulation,
     /// The minutes that one traveller loses on each pair, where there is a journey.
     pub(crate) pair_costs: Vec<Option<f64>>,
 }
@@ -57,8 +63,8 @@ pub struct Connection {
 }
 
 impl Scenario {
-    /// Checks and scores a timetable. One that breaks the service rules, or leaves trips without a journey,
-    /// is refused. One that cannot run is scored, and its conflicts are listed.
+    /// Checks and scores a timetable. One that breaks the service rules, needs more sets than the fleet, or leaves
+    /// trips without a journey, is refused. One that cannot run is scored, and its conflicts are listed.
     ///
     /// ```
     /// use stopbench::{Call, Demand, Scenario, Timetable};
@@ -71,70 +77,61 @@ impl Scenario {
     /// # Ok::<(), stopbench::Error>(())
     /// ```
     pub fn assess(&self, timetable: Timetable) -> Result<Assessment> {
-        self.check(&timetable.pattern())?;
-        Assessment::new(&Setup::new(self)?, timetable)
+        let setup = Setup::new(self)?;
+        self.with_ends_of(&timetable.pattern())?.check(&timetable.pattern())?;
+        let timed = Assessment::new(&setup, timetable)?;
+        if let Some(fleet) = setup.fleet.filter(|&fleet| timed.circulation.sets > fleet) {
+            let (rule, needed) = (format!("at most {}", count(fleet, "train set")), timed.circulation.sets);
+            bail!(Cause::BrokenRules(vec![rule]) => "the timetable needs {needed} train sets, but {} is {fleet}", Setting("fleet"));
+        }
+        Ok(timed)
     }
 }
 
 impl Assessment {
     pub(super) fn new(setup: &Setup, timetable: Timetable) -> Result<Self> {
-        let stations = setup.stations();
-        let mut flows =
-            Flows { loads: vec![vec![0.0; stations - 1]; timetable.trains().len()], changes: BTreeMap::new() };
-        let (mut z, mut pair_costs) = (0.0, Vec::new());
-        for origin in 0..stations {
-            let by_destination = journeys::from_origin(setup, &timetable, origin);
-            for (destination, journeys) in by_destination.iter().enumerate().skip(origin + 1) {
-                let trips = setup.demand.trips(origin, destination);
-                let Some(usage) = journeys::usage(journeys, setup.cycle, setup.gammas[pair_costs.len()]) else {
-                    if trips > 0.0 {
-                        let (from, to) = (&setup.names()[origin], &setup.names()[destination]);
-                        let kind = if setup.changes.is_some() { "no journey" } else { "no direct train" };
-                        bail!("the stops leave {} trips unserved: {kind} leads from {from} to {to}", number(trips));
-                    }
-                    pair_costs.push(None);
-                    continue;
-                };
-                let minutes = (usage.seconds - setup.non_stop_time(origin, destination)) / 60.0;
-                z += trips * minutes;
-                pair_costs.push(Some(minutes));
-                for (journey, share) in journeys.iter().zip(usage.shares) {
-                    flows.add(journey, trips * share);
-                }
-            }
+        let Equilibrium { groups, loads, least_costs, .. } = Equilibrium::new(setup, &timetable)?;
+        let mut pair_seconds = vec![None; setup.gammas.len()];
+        for (group, seconds) in groups.iter().zip(least_costs) {
+            let pair = pair_index(setup.stations(), group.origin, group.destination);
+            *pair_seconds[pair].get_or_insert(0.0) += group.share * seconds;
         }
-        let connection = |((station, from, to), trips)| Connection { station, from, to, trips };
+        let (mut z, mut pair_costs) = (0.0, Vec::new());
+        for ((origin, destination), seconds) in pairs(setup.stations()).zip(pair_seconds) {
+            let trips = setup.demand.trips(origin, destination);
+            if seconds.is_none() && trips > 0.0 {
+                let (from, to) = (&setup.names()[origin], &setup.names()[destination]);
+                let kind = if setup.changes.is_some() { "no journey" } else { "no direct train" };
+                bail!("the stops leave {} trips unserved: {kind} leads from {from} to {to}", number(trips));
+            }
+            let minutes = seconds.map(|seconds: f64| (seconds - setup.non_stop_time(origin, destination)) / 60.0);
+            z += trips * minutes.unwrap_or(0.0);
+            pair_costs.push(minutes);
+        }
         Ok(Self {
             conflicts: conflicts(setup, &timetable),
             z,
-            loads: flows.loads,
+            loads,
             overtakings: overtakings(setup, &timetable),
-            connections: flows.changes.into_iter().map(connection).collect(),
+            connections: connections(&groups),
+            circulation: Circulation::new(&timetable, setup.cycle, setup.turn_time),
             pair_costs,
             timetable,
         })
     }
 }
 
-/// Where the travellers go.
-struct Flows {
-    loads: Vec<Vec<f64>>,
-    /// By station, the train left and the train boarded.
-    changes: BTreeMap<(usize, usize, usize), f64>,
-}
-
-impl Flows {
-    fn add(&mut self, journey: &Journey, trips: f64) {
-        if trips == 0.0 {
-            return;
-        }
-        for leg in &journey.legs {
-            self.loads[leg.train][leg.from..leg.to].iter_mut().for_each(|load| *load += trips);
-        }
-        for legs in journey.legs.windows(2) {
-            *self.changes.entry((legs[0].to, legs[0].train, legs[1].train)).or_default() += trips;
+fn connections(groups: &[Group]) -> Vec<Connection> {
+    let mut changing: BTreeMap<(usize, u8, u8), f64> = BTreeMap::new();
+    for group in groups {
+        for route in group.routes.iter().filter(|route| route.trips > 0.0) {
+            for (station, two) in (group.origin + 1..).zip(route.trains.windows(2)).filter(|(_, two)| two[0] != two[1]) {
+                *changing.entry((station, two[0], two[1])).or_default() += route.trips;
+            }
         }
     }
+    let connection = |((station, from, to), trips): ((usize, u8, u8), f64)| Connection { station, from: from.into(), to: to.into(), trips };
+    changing.into_iter().map(connection).collect()
 }
 
 fn overtakings(setup: &Setup, timetable: &Timetable) -> Vec<Overtaking> {

@@ -1,15 +1,70 @@
 //! Proving that no timetable exists, by counting the time that the trains need.
 //!
-//! Trains may run as slowly as they like, so there is nearly always a timetable where these counts allow one.
+//! Where trains may run as slowly as they like, there is nearly always a timetable where these counts allow one.
 
 use super::setup::Setup;
-use crate::problem::{Freedom, Quotas, Stops};
+use crate::problem::{Freedom, Quotas, Service, Stops, pairs};
 use crate::support::error::{Cause, Error, Result};
 use crate::support::message::Setting;
 use crate::support::text::{count, number};
 
-/// Refuses trains that a section or a station cannot hold, and says what to relax.
-pub(super) fn check(setup: &Setup, trains: &[Freedom], quotas: &Quotas) -> Result<()> {
+/// Refuses trains that can have no timetable, and says what to relax.
+pub(super) fn check(setup: &Setup, service: &Service) -> Result<()> {
+    check_room(setup, service.freedoms(), service.quotas())?;
+    check_journeys(setup, service)?;
+    check_fleet(setup, service.freedoms().iter().map(|freedom| freedom.must))
+}
+
+/// The sets that a train with these stops keeps busy at the least, in both directions and with its turns.
+pub(super) fn sets_for(setup: &Setup, stops: Stops) -> f64 {
+    let running = |section: usize| {
+        setup.run_times[section] + setup.slowing_on(section, stops.contains(section), stops.contains(section + 1))
+    };
+    let standing: i64 = (stops & stops.inner()).iter().map(|station| setup.dwells[station]).sum();
+    let one_way = (stops.first()..stops.last()).map(running).sum::<i64>() + standing + setup.turn_time;
+    2.0 * one_way as f64 / setup.cycle as f64
+}
+
+/// Refuses a fleet that is too small for trains with just these stops.
+pub(super) fn check_fleet(setup: &Setup, trains: impl Iterator<Item = Stops>) -> Result<()> {
+    /// The shares of a set are not exact in binary.
+    const ROUNDING: f64 = 1e-9;
+    let least = (trains.map(|stops| sets_for(setup, stops)).sum::<f64>() - ROUNDING).ceil() as usize;
+    match setup.fleet {
+        Some(fleet) if fleet < least => Err(impossible(format!(
+            "even with only the stops that they must make, the trains need {least} sets, and {} is {fleet}; \
+             raise it, lower {} or run fewer trains",
+            Setting("fleet"),
+            Setting("turn_time")
+        ))),
+        _ => Ok(()),
+    }
+}
+
+/// Refuses trains that leave some trips without a journey even if they stop wherever they may.
+fn check_journeys(setup: &Setup, service: &Service) -> Result<()> {
+    let mut reached = vec![Stops::default(); setup.stations()];
+    for origin in (0..setup.stations()).rev() {
+        for Freedom { may, .. } in service.freedoms().iter().filter(|freedom| freedom.may.contains(origin)) {
+            let onward = *may - Stops::before(origin + 1);
+            let by_changing = onward.iter().filter(|_| setup.changes.is_some()).map(|station| reached[station]);
+            reached[origin] = by_changing.fold(reached[origin] | onward, |all, more| all | more);
+        }
+    }
+    match pairs(setup.stations()).find(|&(r, s)| setup.demand.trips(r, s) > 0.0 && !reached[r].contains(s)) {
+        Some((r, s)) => {
+            let kind = if setup.changes.is_some() { "journey" } else { "direct train" };
+            let (from, to) = (&setup.names()[r], &setup.names()[s]);
+            Err(impossible(format!(
+                "the trips between {from} and {to} are unserved, with no {kind}; add stops"
+            )))
+        }
+        None => Ok(()),
+    }
+}
+
+/// Refuses trains that a section or a station cannot hold.
+fn check_room(setup: &Setup, trains: &[Freedom], quotas: &Quotas) -> Result<()> {
     let (headway, cycle) = (Setting("headway"), Setting("cycle"));
     for (station, name) in setup.names().iter().enumerate() {
         let running = |stations: Stops| trains.iter().filter(|train| (stations - train.must.span()).is_empty()).count();

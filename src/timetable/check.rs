@@ -1,4 +1,4 @@
-//! The four rules of a timetable, checked as they are worded.
+//! The four rules of a timetable and the longest dwell, checked as they are worded.
 
 use std::fmt;
 
@@ -19,6 +19,8 @@ pub enum ConflictKind {
     Order,
     /// More trains hold a station's tracks than it has.
     Tracks,
+    /// A train stands at a stop for more than the longest dwell, or loses more than that on a section.
+    LongestDwell,
 }
 
 /// One reason why a timetable cannot run. It prints as a sentence that names the trains, the station and the time.
@@ -72,6 +74,11 @@ impl Checker<'_> {
                 let fault = format!("reaches {next} in {} s, but needs {least} s", leaves - enters);
                 self.report(ConflictKind::Running, vec![train], section, enters, &fault);
             }
+            if let Some(longest) = self.setup.longest_dwell.filter(|&longest| leaves - enters - least > longest) {
+                let (lost, next) = (leaves - enters - least, &self.setup.names()[section + 1]);
+                let fault = format!("loses {lost} s on the way to {next}, but the longest dwell is {longest} s");
+                self.report(ConflictKind::LongestDwell, vec![train], section, enters, &fault);
+            }
         }
     }
 
@@ -81,6 +88,10 @@ impl Checker<'_> {
             let calls = &self.timetable.trains()[train];
             let is_end = station == calls[0].station || station == calls[calls.len() - 1].station;
             let (stands, least) = (call.departure - call.arrival, self.setup.dwells[station]);
+            if let Some(longest) = self.setup.longest_dwell.filter(|&longest| stands > longest) {
+                let fault = format!("stands for {stands} s, but the longest dwell is {longest} s");
+                self.report(ConflictKind::LongestDwell, vec![train], station, call.arrival, &fault);
+            }
             let fault = match (call.stops, is_end) {
                 (true, false) if stands < least => format!("stands for {stands} s, but a stop needs {least} s"),
                 (true, true) if stands != 0 => {

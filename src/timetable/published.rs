@@ -66,6 +66,8 @@ impl PublishedTimetable {
         };
         let trains = today.trains().iter().zip(&published.times).map(|(&stops, times)| calls(setup, stops, times));
         let timetable = Timetable::named(today.stations(), trains.collect(), names)?;
+        // The longest dwell is a wish about new timetables, and says nothing of whether today's can run.
+        let setup = &Setup { longest_dwell: None, ..setup.clone() };
         let mut this = Self { setup: setup.clone(), timetable, overtakings: Vec::new(), conflicts: Vec::new() };
         this.overtakings = this
             .pairs()

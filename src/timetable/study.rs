@@ -5,6 +5,7 @@ use super::published::PublishedTimetable;
 use super::setup::Setup;
 use crate::cost::Fairness;
 use crate::problem::Scenario;
+use crate::support::error::Result;
 
 /// A timetable, and what it gains. It prints as the `timetable` command's output.
 #[derive(Clone, Debug)]
@@ -22,6 +23,10 @@ pub struct TimetableStudy {
     pub fairness: Option<Fairness>,
     /// Whether the search was cancelled before its end.
     pub cut_short: bool,
+    /// Where seats are given but crowding was not weighed: what the same timetables cost under it.
+    pub under_crowding: Option<UnderCrowding>,
+    /// Whether the default longest dwell left no timetable, so that both were timed without it.
+    pub is_dwell_lifted: bool,
     pub(crate) scenario: Scenario,
     pub(crate) setup: Setup,
     /// How the published timetable stands to the settings.
@@ -31,6 +36,29 @@ pub struct TimetableStudy {
     /// The train of today's that was lengthened because none ran the whole line.
     pub(crate) extended: Option<usize>,
     pub(crate) has_given_stops: bool,
+}
+
+/// The Z of a study's timetables at a weight of crowding of 1.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct UnderCrowding {
+    /// That of the proposal.
+    pub z: f64,
+    /// That of the baseline, if it has a timetable.
+    pub baseline_z: Option<f64>,
+}
+
+impl UnderCrowding {
+    pub(super) fn new(setup: &Setup, proposal: &Assessment, baseline: Option<&Assessment>) -> Result<Option<Self>> {
+        let Some(crowded) = setup.with_standard_crowding() else { return Ok(None) };
+        let z = |timed: &Assessment| Assessment::new(&crowded, timed.timetable.clone()).map(|timed| timed.z);
+        Ok(Some(Self { z: z(proposal)?, baseline_z: baseline.map(z).transpose()? }))
+    }
+
+    /// The gain that is left, in percent.
+    pub fn gain(&self) -> Option<f64> {
+        self.baseline_z.filter(|&z| z > 0.0).map(|baseline_z| 100.0 * (1.0 - self.z / baseline_z))
+    }
 }
 
 impl TimetableStudy {

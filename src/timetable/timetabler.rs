@@ -2,16 +2,16 @@
 
 use std::time::{Duration, Instant};
 
-use super::attempt::{check_journeys, fixed_service};
+use super::attempt::fixed_service;
 use super::capacity;
 use super::comparison::Comparison;
+use super::search::EndChoices;
 use super::setup::Setup;
 use super::study::TimetableStudy;
-use crate::problem::{Pattern, Scenario, Service};
+use crate::problem::{Pattern, Rule, Scenario, Service, Stops};
 use crate::search::Budget;
 use crate::support::control::Control;
-use crate::support::error::{Result, bail};
-use crate::support::message::Setting;
+use crate::support::error::Result;
 
 /// Finds a timetable that can run, for given stops or together with the stops.
 ///
@@ -75,38 +75,44 @@ impl Timetabler {
 
     /// The same under a [`Control`]. If that is cancelled, it returns the best timetable so far.
     pub fn run_with(&self, scenario: &Scenario, control: &Control) -> Result<TimetableStudy> {
-        let comparison = self.prepare(scenario, control)?;
-        let stage = control.stage("timing", 2);
-        let baseline = comparison.time_baseline()?;
-        stage.step();
-        let proposal = comparison.propose(&baseline)?;
-        stage.step();
-        comparison.study(proposal, baseline)
+        self.prepare(scenario, control)?.run()
     }
 
-    fn prepare<'a>(&self, scenario: &'a Scenario, control: &'a Control) -> Result<Comparison<'a>> {
+    pub(super) fn prepare<'a>(&self, scenario: &'a Scenario, control: &'a Control) -> Result<Comparison<'a>> {
         let started = Instant::now();
-        let setup = Setup::new(scenario)?;
+        let setup = Setup::for_search(scenario)?;
         let max_loss = scenario.checked_max_loss()?;
         let (service, extended) = self.service(scenario, &setup).map_err(|error| scenario.in_file(error))?;
-        capacity::check(&setup, service.freedoms(), service.quotas())?;
-        check_journeys(&setup, &service)?;
-        let (seats, trains) = (scenario.timing.seats.len(), service.freedoms().len());
-        if seats > 1 && seats != trains {
-            bail!("{} has {seats} values for {trains} trains", Setting("seats"));
-        }
         let (seed, budget, has_given_stops) = (self.seed, self.budget, self.pattern.is_some());
-        Ok(Comparison { scenario, setup, service, extended, max_loss, has_given_stops, seed, budget, started, control })
+        let end_choices = (!scenario.timing.turn_at.is_empty() && !has_given_stops)
+            .then(|| EndChoices { turning: scenario.turning_stations(), varies_trains: false });
+        if end_choices.is_some() {
+            // Other ends may need fewer sets, but for those of a train that stops everywhere.
+            capacity::check(&Setup { fleet: None, ..setup.clone() }, &service)?;
+            capacity::check_fleet(&setup, service.all_stop_train().map(|train| service.freedoms()[train].must).into_iter())?;
+        } else {
+            capacity::check(&setup, &service)?;
+        }
+        setup.check_seats(service.freedoms().len())?;
+        Ok(Comparison { scenario, setup, service, extended, end_choices, max_loss, has_given_stops, seed, budget, started, control })
     }
 
     /// Where the proposal's trains must and may stop, and any train that was extended.
     fn service(&self, scenario: &Scenario, setup: &Setup) -> Result<(Service, Option<usize>)> {
         if let Some(pattern) = &self.pattern {
-            scenario.check(pattern)?;
+            scenario.with_ends_of(pattern)?.check(pattern)?;
             return Ok((fixed_service(setup, pattern)?, None));
         }
         let (ends, extended) = scenario.proposed_ends()?;
-        let service = Service::new(setup.names(), &ends, &scenario.all_rules()?)?;
+        let mut rules = scenario.all_rules()?;
+        // Where seats differ, the train that stops everywhere today stays the one that must.
+        if setup.tells_trains_apart() && !rules.contains(&Rule::NoAllStop) {
+            let stops = Stops::before(setup.stations());
+            let todays = scenario.today().and_then(|today| today.trains().iter().rposition(|&own| own == stops));
+            let unnamed = todays.filter(|&train| rules.iter().all(|rule| rule.train() != Some(train)));
+            rules.extend(unnamed.map(|train| Rule::TrainKeeps { train, stops }));
+        }
+        let service = Service::new(setup.names(), &ends, &rules)?;
         Ok((if setup.changes.is_some() { service } else { service.serving_directly(&setup.demand)? }, extended))
     }
 }

@@ -2,46 +2,22 @@
 
 use std::ops::Range;
 
+use super::crowding::Crowding;
 use super::dispatch::Schedule;
 use super::draft::Draft;
+use super::energy::{Energy, UNSERVED_PENALTY};
+use super::fleet::Fleet;
 use super::moves::{Change, Mover};
-use super::scorer::{BlockCost, Cost, Platforms, Scorer};
+use super::platforms::Platforms;
+use super::scorer::{BlockCost, Scorer};
 use super::station::Dispatcher;
 use super::task::Task;
 use crate::heuristics::parts::metropolis::exponential;
 use crate::support::meter::Meter;
 use crate::support::rng::Rng;
 
-/// A second of loss beyond a station's limit counts as this many seconds for every traveller. That is enough to
-/// end within the limit, and little enough to cross it on the way.
-const LOSS_PENALTY: f64 = 2.0;
-/// An unserved pair, and each station from one that overflows on, count as more than any timetable costs.
-const UNSERVED_PENALTY: f64 = 1e8;
-const OVERFLOW_PENALTY: f64 = 1e13;
 /// The temperature and the clock are looked at once in this many moves.
 const MOVES_AT_A_TEMPERATURE: u64 = 128;
-
-/// How good a draft is. Anything unacceptable counts as a penalty, so that the annealing can find its way out.
-#[derive(Clone, Copy, Debug)]
-pub(super) struct Energy {
-    pub value: f64,
-    /// Whether the trains fit, every trip is served, and no station loses too much.
-    pub is_acceptable: bool,
-    /// The station at which the trains do not fit, if there is one.
-    pub overflow: Option<usize>,
-}
-
-impl Energy {
-    fn of(cost: Cost) -> Self {
-        let value = cost.seconds + LOSS_PENALTY * cost.excess_loss + UNSERVED_PENALTY * cost.unserved_pairs;
-        Self { value, is_acceptable: cost.excess_loss == 0.0 && cost.unserved_pairs == 0.0, overflow: None }
-    }
-
-    /// Orders energies, the best first.
-    pub fn rank(&self, other: &Self) -> std::cmp::Ordering {
-        other.is_acceptable.cmp(&self.is_acceptable).then(self.value.total_cmp(&other.value))
-    }
-}
 
 /// A draft with all that is worked out from it.
 #[derive(Clone)]
@@ -49,6 +25,7 @@ struct State {
     draft: Draft,
     schedule: Schedule,
     platforms: Platforms,
+    /// Without crowding.
     costs: Vec<BlockCost>,
     energy: Energy,
 }
@@ -77,6 +54,8 @@ pub(super) struct Annealer<'a> {
     scorer: &'a Scorer,
     decisions: Vec<(usize, usize)>,
     dispatcher: Dispatcher,
+    crowding: Option<Crowding>,
+    fleet: Option<Fleet>,
     current: State,
     /// Equal to `current`, except while a move is tried.
     trial: State,
@@ -84,12 +63,13 @@ pub(super) struct Annealer<'a> {
 }
 
 impl<'a> Annealer<'a> {
-    pub fn new(task: &'a Task<'a>, scorer: &'a Scorer, draft: Draft) -> Self {
+    /// Under crowding, travellers share the journeys that differ by less than `tie_width` seconds.
+    pub fn new(task: &'a Task<'a>, scorer: &'a Scorer, draft: Draft, tie_width: f32) -> Self {
         let freedoms = task.service.freedoms().iter().enumerate();
         let decisions =
             freedoms.flat_map(|(train, freedom)| freedom.choices().iter().map(move |at| (train, at))).collect();
         // As if the first station overflowed, so that nothing is taken as already worked out.
-        let energy = Energy { value: f64::INFINITY, is_acceptable: false, overflow: Some(0) };
+        let energy = Energy::of_overflow(0, task.stations());
         let (schedule, platforms, costs) = (Schedule::empty(task), Platforms::new(task), scorer.blank_costs(task));
         let state = State { draft: draft.clone(), schedule, platforms, costs, energy };
         let mut annealer = Self {
@@ -97,13 +77,16 @@ impl<'a> Annealer<'a> {
             scorer,
             decisions,
             dispatcher: Dispatcher::new(),
+            crowding: (task.setup.crowding > 0.0).then(|| Crowding::new(task, scorer, tie_width)),
+            fleet: task.setup.fleet.map(|sets| Fleet::new(task, sets)),
             current: state.clone(),
             trial: state,
             best: (energy, draft),
         };
-        annealer.evaluate(&Change::default());
+        annealer.evaluate(&Change::default(), f64::INFINITY);
         annealer.current = annealer.trial.clone();
-        annealer.best.0 = annealer.current.energy;
+        annealer.keep_overloads();
+        annealer.best = (annealer.current.energy, annealer.current.draft.clone());
         annealer
     }
 
@@ -116,7 +99,7 @@ impl<'a> Annealer<'a> {
         (self.current.energy, &self.current.draft)
     }
 
-    /// Cools until the meter ends. Each move is one unit of work.
+    /// Cools until the meter ends. Each move is one unit of work, and its loads and sets count besides.
     pub fn anneal(&mut self, cooling: Cooling, rng: &mut Rng, meter: &mut Meter) {
         let reach = (cooling.longest_shift.max(2).ilog2() as usize).max(1);
         while !meter.exhausted() {
@@ -125,7 +108,8 @@ impl<'a> Annealer<'a> {
             for _ in 0..MOVES_AT_A_TEMPERATURE {
                 self.step(temperature, reach, rng);
             }
-            meter.spend(MOVES_AT_A_TEMPERATURE);
+            let besides = self.crowding.as_mut().map_or(0, Crowding::take_work) + self.fleet.as_mut().map_or(0, Fleet::take_work);
+            meter.spend(MOVES_AT_A_TEMPERATURE + besides);
             meter.look();
         }
     }
@@ -141,33 +125,44 @@ impl<'a> Annealer<'a> {
         if !task.service.quotas().hold_at(change.dropped, &self.trial.draft.stops) {
             return self.trial.copy(&self.current, &change, 0..0);
         }
-        let stations = self.evaluate(&change);
-        let rise = self.trial.energy.value - self.current.energy.value;
+        let limit = self.current.energy.value + temperature * exponential(rng.bits());
+        let stations = self.evaluate(&change, limit);
         // A preference that changes nothing now would only get in the way later.
         let is_idle = stations.is_empty() && !change.is_tidying;
-        if is_idle || rise > 0.0 && rise >= temperature * exponential(rng.bits()) {
+        if is_idle || self.trial.energy.value > limit {
             return self.trial.copy(&self.current, &change, stations);
+        }
+        if !stations.is_empty() {
+            self.keep_overloads();
         }
         self.current.copy(&self.trial, &change, stations);
         if self.current.energy.rank(&self.best.0).is_lt() {
             self.best.0 = self.current.energy;
             (0..task.trains()).for_each(|train| self.best.1.copy_train(&self.current.draft, train));
+            self.best.1.overloads.copy_from_slice(&self.current.draft.overloads);
         }
     }
 
-    /// Works out the trial, and returns the stations at which it may now differ from the current state.
-    fn evaluate(&mut self, change: &Change) -> Range<usize> {
+    /// Makes the overloads that were last found those that later moves start from.
+    fn keep_overloads(&mut self) {
+        if let Some(crowding) = &self.crowding {
+            crowding.write_overloads(&mut self.current.draft.overloads);
+        }
+    }
+
+    /// Works out the trial, and returns the stations at which it may now differ from the current state. An energy
+    /// above `limit` may be too low.
+    fn evaluate(&mut self, change: &Change, limit: f64) -> Range<usize> {
         let (task, trial, stations) = (self.task, &mut self.trial, self.task.stations());
-        let is_known = self.current.energy.overflow.is_none();
+        let is_known = self.current.energy.overflow().is_none();
         let (first, last) = if is_known { (change.stations.first(), change.stations.last()) } else { (0, stations) };
         let mut differing = stations..0;
         for station in first..stations {
             if !trial.schedule.dispatch(task, &trial.draft, station, &mut self.dispatcher) {
-                let value = OVERFLOW_PENALTY * (stations - station) as f64;
-                trial.energy = Energy { value, is_acceptable: false, overflow: Some(station) };
+                trial.energy = Energy::of_overflow(station, stations);
                 return differing.start.min(station)..station + 1;
             }
-            if !is_known || trial.schedule.at(station) != self.current.schedule.at(station) {
+            if !is_known || !trial.schedule.is_same_at(&self.current.schedule, station) {
                 trial.platforms.update(task, &trial.schedule, station);
                 differing = differing.start.min(station)..station + 1;
             } else if station >= last {
@@ -178,7 +173,24 @@ impl<'a> Annealer<'a> {
         if differing.is_empty() {
             return 0..0;
         }
-        trial.energy = Energy::of(self.scorer.score(task, &trial.platforms, differing.start, &mut trial.costs));
+        self.trial.energy = self.score(differing.start, limit);
         differing
+    }
+
+    /// Each step can only add to the energy, so the dearer steps are left out once it is above the limit.
+    fn score(&mut self, first_changed: usize, limit: f64) -> Energy {
+        let (task, State { draft, schedule, platforms, costs, .. }) = (self.task, &mut self.trial);
+        let (uncrowded, overstay) = (self.scorer.score(task, platforms, first_changed, costs), schedule.overstay());
+        let mut energy = Energy::of(uncrowded, overstay, 0.0);
+        let mut shortage = 0.0;
+        if let Some(fleet) = self.fleet.as_mut().filter(|_| energy.value <= limit) {
+            shortage = fleet.shortage(task, schedule);
+            energy = Energy::of(uncrowded, overstay, shortage);
+        }
+        if let Some(crowding) = self.crowding.as_mut().filter(|_| energy.value <= limit && uncrowded.unserved_pairs == 0.0) {
+            crowding.start(task, &draft.stops, &self.current.draft.overloads);
+            energy = crowding.settle(task, self.scorer, platforms, limit, |cost| Energy::of(cost, overstay, shortage));
+        }
+        energy
     }
 }

@@ -13,6 +13,8 @@ pub(super) struct Schedule {
     visits: Vec<Visit>,
     /// Where each station's visits start.
     starts: Vec<usize>,
+    /// By station: the seconds by which trains exceed the longest dwell, there and on the way there.
+    overstays: Vec<i32>,
 }
 
 impl Schedule {
@@ -22,7 +24,7 @@ impl Schedule {
             let running = task.service.freedoms().iter().filter(|freedom| freedom.must.span().contains(station));
             starts.push(starts[station] + running.count());
         }
-        Self { visits: vec![Visit::default(); starts[task.stations()]], starts }
+        Self { visits: vec![Visit::default(); starts[task.stations()]], starts, overstays: vec![0; task.stations()] }
     }
 
     #[inline]
@@ -30,7 +32,18 @@ impl Schedule {
         &self.visits[self.starts[station]..self.starts[station + 1]]
     }
 
+    #[inline]
+    pub fn is_same_at(&self, other: &Self, station: usize) -> bool {
+        self.at(station) == other.at(station) && self.overstays[station] == other.overstays[station]
+    }
+
+    /// The seconds by which trains exceed the longest dwell.
+    pub fn overstay(&self) -> i32 {
+        self.overstays.iter().sum()
+    }
+
     pub fn copy_stations(&mut self, other: &Self, stations: Range<usize>) {
+        self.overstays[stations.clone()].copy_from_slice(&other.overstays[stations.clone()]);
         let visits = self.starts[stations.start]..self.starts[stations.end];
         self.visits[visits.clone()].copy_from_slice(&other.visits[visits]);
     }
@@ -40,7 +53,9 @@ impl Schedule {
     pub fn dispatch(&mut self, task: &Task, draft: &Draft, station: usize, dispatcher: &mut Dispatcher) -> bool {
         self.line_up(task, draft, station, &mut dispatcher.queue);
         let visits = &mut self.visits[self.starts[station]..self.starts[station + 1]];
-        dispatcher.dispatch(task, draft, station, visits)
+        let fits = dispatcher.dispatch(task, draft, station, visits);
+        self.overstays[station] = dispatcher.overstay;
+        fits
     }
 
     /// Fills `queue` with the trains that come to a station, in their order and at their earliest.

@@ -24,12 +24,15 @@ pub(super) struct Preference {
 
 /// Every train's stops and preferences. Any draft stands for a timetable that can run, unless a station overflows.
 #[derive(Clone, PartialEq)]
-pub(in crate::timetable) struct Draft {
+pub(crate) struct Draft {
     pub(super) stops: Vec<Stops>,
     /// When each train wants to leave its first station, within the cycle.
     pub(super) departures: Vec<i32>,
     /// By train, then station.
     preferences: Vec<Preference>,
+    /// Under crowding, by train and then section: the riders beyond the seats, as a share of them. These were found
+    /// for this draft or one like it, and its equilibrium is sought from there.
+    pub(super) overloads: Vec<f32>,
     stations: usize,
 }
 
@@ -37,7 +40,8 @@ impl Draft {
     /// Trains with these stops and departures, and no other preferences.
     pub(super) fn new(task: &Task, stops: &[Stops], departures: Vec<i32>) -> Self {
         let preferences = vec![Preference::default(); stops.len() * task.stations()];
-        let mut draft = Self { stops: stops.to_vec(), departures, preferences, stations: task.stations() };
+        let overloads = vec![0.0; preferences.len()];
+        let mut draft = Self { stops: stops.to_vec(), departures, preferences, overloads, stations: task.stations() };
         for (train, &stops) in stops.iter().enumerate() {
             draft.set_stops(task, train, stops);
         }
@@ -95,7 +99,8 @@ impl Draft {
         (self.stops[train], self.departures[train]) = (other.stops[train], other.departures[train]);
     }
 
-    /// The same draft with its trains in another order: train `j` is the old train `order[j]`.
+    /// The same draft with its trains in another order: train `j` is the old train `order[j]`. The order may leave
+    /// trains out, or repeat them.
     pub(in crate::timetable) fn reordered(&self, order: &[usize]) -> Self {
         Self {
             stops: order.iter().map(|&train| self.stops[train]).collect(),
@@ -103,6 +108,11 @@ impl Draft {
             preferences: order
                 .iter()
                 .flat_map(|&train| &self.preferences[train * self.stations..][..self.stations])
+                .copied()
+                .collect(),
+            overloads: order
+                .iter()
+                .flat_map(|&train| &self.overloads[train * self.stations..][..self.stations])
                 .copied()
                 .collect(),
             stations: self.stations,

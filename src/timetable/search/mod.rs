@@ -8,14 +8,22 @@
 //! Throughout, the running times are taken out: a time at a station is its clock time less the non-stop running
 //! time to there. A passing train then takes no time, and the rules and the cost stay the same.
 //!
-//! Read in this order: `draft.rs`, `dispatch.rs` and `station.rs`, `scorer.rs`, `moves.rs`, `annealer.rs`,
-//! `perturb.rs`, `race.rs`.
+//! Read in this order: `draft.rs`, `dispatch.rs` and `station.rs`, `platforms.rs` and `scorer.rs`, `energy.rs`,
+//! `moves.rs`, `annealer.rs`, `perturb.rs`, `race.rs`. Seats add `assignment.rs` and `crowding.rs`, and train sets add
+//! `fleet.rs` and `ends.rs`.
 
 mod annealer;
+mod assignment;
+mod crowding;
 mod dispatch;
 mod draft;
+mod ends;
+mod energy;
+mod fleet;
+mod lanes;
 mod moves;
 mod perturb;
+mod platforms;
 mod race;
 mod scorer;
 mod station;
@@ -23,7 +31,8 @@ mod task;
 #[cfg(test)]
 mod tests;
 
-pub(super) use draft::Draft;
+pub(crate) use draft::Draft;
 pub(super) use moves::TIMING_SHARE;
-pub(super) use race::{Found, race};
-pub(super) use task::{LossLimit, Task};
+pub(super) use energy::Fault;
+pub(super) use race::race;
+pub(super) use task::{EndChoices, LossLimit, Task};

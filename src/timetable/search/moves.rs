@@ -127,8 +127,9 @@ impl Mover<'_> {
 
     /// Adds to an extra dwell, and returns what could be added.
     fn add_dwell(&mut self, train: usize, station: usize, seconds: i32) -> i32 {
+        let most = self.task.cycle.min(self.task.longest_dwell - self.task.least_dwell(station));
         let dwell = &mut self.draft.preference_mut(train, station).extra_dwell;
-        let added = (*dwell + seconds).clamp(0, self.task.cycle) - *dwell;
+        let added = (*dwell + seconds).clamp(0, most) - *dwell;
         *dwell += added;
         if added != 0 {
             self.touch(train, station);

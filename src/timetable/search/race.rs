@@ -6,8 +6,10 @@
 
 use rayon::prelude::*;
 
-use super::annealer::{Annealer, Cooling, Energy};
+use super::annealer::{Annealer, Cooling};
 use super::draft::Draft;
+use super::ends;
+use super::energy::{Energy, Fault};
 use super::perturb::perturb;
 use super::scorer::Scorer;
 use super::task::Task;
@@ -31,45 +33,51 @@ struct Round {
     shifts_a_cycle: i32,
     /// Whether each run is a series of perturbations, each annealed briefly, in place of one long cooling.
     perturbs: bool,
+    /// Under crowding, travellers share the journeys that differ by less than this many seconds.
+    tie_width: f32,
 }
 
 /// Tuned on generated lines. The first round must be hot enough for trains to change places, and the last one only
 /// settles the seconds. With long runs in place of perturbing, results were about half a percent worse.
+#[rustfmt::skip]
 const ROUNDS: [Round; 6] = [
-    Round { survivors: usize::MAX, runs: 8, share: 0.16, hot: 8e-3, cold: 5e-4, shifts_a_cycle: 1, perturbs: false },
-    Round { survivors: 4, runs: 4, share: 0.2, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1, perturbs: true },
-    Round { survivors: 2, runs: 4, share: 0.2, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1, perturbs: true },
-    Round { survivors: 2, runs: 4, share: 0.2, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1, perturbs: true },
-    Round { survivors: 2, runs: 2, share: 0.2, hot: 1.5e-3, cold: 1e-4, shifts_a_cycle: 1, perturbs: false },
-    Round { survivors: 2, runs: 2, share: 0.04, hot: 5e-5, cold: 1e-8, shifts_a_cycle: 16, perturbs: false },
+    Round { survivors: 1, runs: 8, share: 0.16, hot: 8e-3, cold: 5e-4, shifts_a_cycle: 1, perturbs: false, tie_width: 60.0 },
+    Round { survivors: 4, runs: 4, share: 0.2, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1, perturbs: true, tie_width: 60.0 },
+    Round { survivors: 2, runs: 4, share: 0.2, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1, perturbs: true, tie_width: 60.0 },
+    Round { survivors: 2, runs: 4, share: 0.2, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1, perturbs: true, tie_width: 60.0 },
+    Round { survivors: 2, runs: 2, share: 0.2, hot: 1.5e-3, cold: 1e-4, shifts_a_cycle: 1, perturbs: false, tie_width: 20.0 },
+    Round { survivors: 2, runs: 2, share: 0.04, hot: 5e-5, cold: 1e-8, shifts_a_cycle: 16, perturbs: false, tie_width: 4.0 },
 ];
 /// The run after a perturbation has this many moves for each call of a train at a station, and this many more for each
 /// choice of stopping. Runs of under half that length, and longer ones, both did slightly worse.
 const MOVES_AFTER_PERTURBING_A_CALL: usize = 25;
 const MOVES_AFTER_PERTURBING_A_CHOICE: usize = 70;
 
-/// The best that a race found.
-pub(in crate::timetable) struct Found {
-    pub draft: Draft,
-    /// The times, or else the station at which the trains did not fit.
-    pub timetable: Result<Timetable, usize>,
-}
+/// A draft with its times.
+pub(in crate::timetable) type Finalist = (Draft, Timetable);
 
 /// Searches until `meter` ends. The first runs start from these stops in turn, and `known` joins the population.
+/// Gives the acceptable drafts of the last round, the best first, or else what is wrong with the best.
 pub(in crate::timetable) fn race(
     task: &Task,
     starts: &[Pattern],
     known: Option<Draft>,
     seed: u64,
     meter: &Meter,
-) -> Found {
+) -> Result<Vec<Finalist>, Fault> {
     let scorer = Scorer::new(task);
-    let judged = |draft: Draft| Annealer::new(task, &scorer, draft).best;
-    let mut population: Vec<(Energy, Draft)> = known.into_iter().map(judged).collect();
+    let runner = |round: &Round| Runner {
+        task,
+        scorer: &scorer,
+        cooling: Cooling { hot: round.hot * super::crowding::knob("HEAT", 1.0), cold: round.cold, longest_shift: task.cycle / round.shifts_a_cycle },
+        tie_width: super::crowding::knob(&format!("TIE{}", round.tie_width), round.tie_width.into()) as f32,
+    };
+    let mut population: Vec<(Energy, Draft)> = known.into_iter().map(|draft| runner(&ROUNDS[0]).judge(draft)).collect();
     let mut share_left = 1.0;
     for (number, round) in ROUNDS.iter().enumerate() {
-        population.truncate(round.survivors);
-        let cooling = Cooling { hot: round.hot, cold: round.cold, longest_shift: task.cycle / round.shifts_a_cycle };
+        let runner = runner(round);
+        // Energies under different tie widths cannot be compared.
+        population = population.into_iter().take(round.survivors).map(|(_, draft)| runner.judge(draft)).collect();
         let work = (meter.left() as f64 * round.share / round.runs as f64) as u64;
         // Under a time limit, the runs that share a thread share the round's time.
         let in_turn = round.runs.div_ceil(rayon::current_num_threads()) as f64;
@@ -77,68 +85,101 @@ pub(in crate::timetable) fn race(
         let run = |run: usize| {
             let mut rng = Rng::new(Digest::default().whole(seed).whole(number as u64).whole(run as u64).seed());
             let draft = match number {
-                0 => spread_out(task, &starts[run % starts.len()], &mut rng),
+                0 => {
+                    let draft = spread_out(task, &starts[run % starts.len()], &mut rng);
+                    ends::fitted(task, draft, (run / starts.len()).min(2), &mut rng)
+                }
                 _ => population[run % population.len()].1.clone(),
             };
             let mut own = Meter::new(work, time, u64::MAX).under(meter.control());
             own.look();
-            if round.perturbs {
-                return perturb_and_anneal(task, &scorer, judged(draft), cooling, &mut rng, own);
-            }
-            let mut annealer = Annealer::new(task, &scorer, draft);
-            annealer.anneal(cooling, &mut rng, &mut own);
-            annealer.best
+            if round.perturbs { runner.perturb_and_anneal(draft, &mut rng, own) } else { runner.anneal(draft, &mut rng, &mut own) }
         };
         let finished: Vec<(Energy, Draft)> = (0..round.runs).into_par_iter().with_max_len(1).map(run).collect();
         population.extend(finished);
         population.sort_by(|a, b| a.0.rank(&b.0));
         population.dedup_by(|a, b| a.0.value == b.0.value);
         share_left -= round.share;
+        if std::env::var("TRACE").is_ok() {
+            let z = |d: &Draft| crate::timetable::Assessment::new(task.setup, runner.timetable(d)).map_or(0.0, |t| t.z);
+            let st: Vec<u64> = super::crowding::STATS.iter().map(|s| s.swap(0, std::sync::atomic::Ordering::Relaxed)).collect();
+            eprintln!("{number} {st:?} {:?}", population.iter().take(4).map(|(e, d)| ((e.value * scorer.all_trips / 60.0) as u64, z(d) as u64)).collect::<Vec<_>>());
+        }
     }
-    let (energy, draft) = population.swap_remove(0);
-    let timetable = match energy.overflow {
-        Some(station) => Err(station),
-        None => Ok(Annealer::new(task, &scorer, draft.clone()).schedule().timetable(task)),
-    };
-    Found { draft, timetable }
+    if let Some(fault) = population[0].0.fault {
+        return Err(fault);
+    }
+    let (runner, acceptable) = (runner(&ROUNDS[0]), population.into_iter().filter(|(energy, _)| energy.fault.is_none()));
+    Ok(acceptable.map(|(_, draft)| (draft.clone(), runner.timetable(&draft))).collect())
 }
 
-/// Perturbs the best draft and anneals from there, again and again, until the meter ends.
-fn perturb_and_anneal(
-    task: &Task,
-    scorer: &Scorer,
-    mut best: (Energy, Draft),
+/// Makes the runs of one round.
+struct Runner<'a> {
+    task: &'a Task<'a>,
+    scorer: &'a Scorer,
     cooling: Cooling,
-    rng: &mut Rng,
-    mut meter: Meter,
-) -> (Energy, Draft) {
-    let moves_for = |freedom: &Freedom| {
-        MOVES_AFTER_PERTURBING_A_CALL * freedom.must.span().len()
-            + MOVES_AFTER_PERTURBING_A_CHOICE * freedom.choices().len()
-    };
-    let moves = task.service.freedoms().iter().map(moves_for).sum::<usize>() as u64;
-    while !meter.exhausted() {
-        // Perturbing is wasted without a whole run after it. Under a time limit, only a first run shows that one fits.
-        let has_time = meter.left() >= moves && (meter.time_left().is_none() || meter.spent() > 0);
-        let mut draft = best.1.clone();
-        if has_time {
-            perturb(task, &mut draft, rng);
-        }
-        let mut annealer = Annealer::new(task, scorer, draft);
-        let mut own = Meter::new(moves.min(meter.left()), meter.time_left(), u64::MAX).under(meter.control());
-        annealer.anneal(cooling, rng, &mut own);
-        meter.spend(own.spent().max(1));
-        meter.look();
-        if annealer.best.0.rank(&best.0).is_lt() {
-            best = annealer.best;
-        }
+    tie_width: f32,
+}
+
+impl Runner<'_> {
+    fn task_for(&self, draft: &Draft) -> Task<'_> {
+        ends::task_for(self.task, draft).expect("every draft of a race keeps the rules")
     }
-    best
+
+    fn judge(&self, draft: Draft) -> (Energy, Draft) {
+        Annealer::new(&self.task_for(&draft), self.scorer, draft, self.tie_width).best
+    }
+
+    fn timetable(&self, draft: &Draft) -> Timetable {
+        let task = self.task_for(draft);
+        Annealer::new(&task, self.scorer, draft.clone(), self.tie_width).schedule().timetable(&task)
+    }
+
+    fn anneal(&self, draft: Draft, rng: &mut Rng, meter: &mut Meter) -> (Energy, Draft) {
+        let task = self.task_for(&draft);
+        let mut annealer = Annealer::new(&task, self.scorer, draft, self.tie_width);
+        annealer.anneal(self.cooling, rng, meter);
+        annealer.best
+    }
+
+    /// Perturbs the best draft and anneals from there, again and again, until the meter ends.
+    fn perturb_and_anneal(&self, draft: Draft, rng: &mut Rng, mut meter: Meter) -> (Energy, Draft) {
+        let moves_for = |freedom: &Freedom| {
+            MOVES_AFTER_PERTURBING_A_CALL * freedom.must.span().len()
+                + MOVES_AFTER_PERTURBING_A_CHOICE * freedom.choices().len()
+        };
+        let moves = self.task_for(&draft).service.freedoms().iter().map(moves_for).sum::<usize>() as u64;
+        let moves = (moves as f64 * super::crowding::knob("LONG", 1.0)) as u64;
+        let mut best = self.judge(draft);
+        while !meter.exhausted() {
+            // Perturbing is wasted without a whole run after it. Under a time limit, only a first run shows that one fits.
+            let has_time = meter.left() >= moves && (meter.time_left().is_none() || meter.spent() > 0);
+            let draft = if has_time { self.perturbed(&best.1, rng) } else { best.1.clone() };
+            let mut own = Meter::new(moves.min(meter.left()), meter.time_left(), u64::MAX).under(meter.control());
+            let found = self.anneal(draft, rng, &mut own);
+            meter.spend(own.spent().max(1));
+            meter.look();
+            if found.0.rank(&best.0).is_lt() {
+                best = found;
+            }
+        }
+        best
+    }
+
+    /// Where the ends are free, every other perturbation changes them.
+    fn perturbed(&self, draft: &Draft, rng: &mut Rng) -> Draft {
+        let moves_ends = self.task.end_choices.is_some() && rng.below(2) == 0;
+        moves_ends.then(|| ends::rearranged(self.task, draft, rng)).flatten().unwrap_or_else(|| {
+            let mut draft = draft.clone();
+            perturb(&self.task_for(&draft), &mut draft, rng);
+            draft
+        })
+    }
 }
 
 /// A draft with these stops, whose trains leave at even intervals in a random order.
 pub(super) fn spread_out(task: &Task, pattern: &Pattern, rng: &mut Rng) -> Draft {
-    let trains = task.trains();
+    let trains = pattern.trains().len();
     let mut departures: Vec<i32> =
         (0..trains).map(|place| (place as i64 * task.setup.cycle / trains as i64) as i32).collect();
     for last in 1..trains {

@@ -6,152 +6,38 @@
 //!
 //! Destinations do not depend on each other. They are taken in blocks, and a block that lies wholly before a
 //! change keeps its cost.
-#![allow(clippy::needless_range_loop, reason = "fixed-length index loops are what vectorises")]
 
-use std::ops::Range;
-
-use super::dispatch::Schedule;
+use super::lanes::{Aligned, LANES, Lanes, NEVER, ONLY, TOO_LATE, each};
+use super::platforms::Platforms;
 use super::task::Task;
 use crate::problem::{MAX_TRAINS, pair_index};
 use crate::support::simd::{higher, lower, vectorised};
 
-/// The destinations in a block, which fill the widest vector register.
-const LANES: usize = 16;
-/// The arrival where there is no journey, and a bound below it that no real time reaches.
-const NEVER: f32 = 1e15;
-const TOO_LATE: f32 = 1e12;
-
-type Lanes = [f32; LANES];
-
-/// A train that stops at a station.
-#[derive(Clone, Copy, Default)]
-struct Stop {
-    /// On the train's own clock.
-    arrival: f32,
-    departure: f32,
-    /// The seconds until the next departure, and the share of the cycle since the one before.
-    gap_after: f32,
-    share_before: f32,
-    /// For someone who alights: the time of the first departure within reach, with the penalty, and its position.
-    change_at: f32,
-    change_to: u16,
-    train: u16,
-}
-
-/// How a station's stops lie in [`Platforms`]: first those that leave it, in their order, then those that end there.
-#[derive(Clone, Copy, Default)]
-struct Platform {
-    stopping: usize,
-    leaving: usize,
-    /// The mean wait for the next departure.
-    wait: f32,
-}
-
-/// Every station's stops, as the scorer needs them.
-#[derive(Clone)]
-pub(super) struct Platforms {
-    platforms: Vec<Platform>,
-    /// Each station has room for every train.
-    stops: Vec<Stop>,
-    trains: usize,
-}
-
-impl Platforms {
-    pub fn new(task: &Task) -> Self {
-        let (stations, trains) = (task.stations(), task.trains());
-        Self { platforms: vec![Platform::default(); stations], stops: vec![Stop::default(); stations * trains], trains }
-    }
-
-    pub fn copy_stations(&mut self, other: &Self, stations: Range<usize>) {
-        let stops = stations.start * self.trains..stations.end * self.trains;
-        self.stops[stops.clone()].copy_from_slice(&other.stops[stops]);
-        self.platforms[stations.clone()].copy_from_slice(&other.platforms[stations]);
-    }
-
-    #[inline(always)]
-    fn at(&self, station: usize) -> (&Platform, &[Stop]) {
-        let platform = &self.platforms[station];
-        (platform, &self.stops[station * self.trains..][..platform.stopping])
-    }
-
-    /// Reads one station off the schedule.
-    #[inline]
-    pub fn update(&mut self, task: &Task, schedule: &Schedule, station: usize) {
-        let (stops, visits) = (&mut self.stops[station * self.trains..][..self.trains], schedule.at(station));
-        // The positions of the visits that stop, and the departures among them with the next cycle's first.
-        let (mut order, mut departures) = ([0u8; MAX_TRAINS + 1], [0; MAX_TRAINS + 1]);
-        let (mut leaving, mut any_ends) = (0, false);
-        for (position, visit) in visits.iter().enumerate() {
-            (order[leaving], departures[leaving]) = (position as u8, visit.departure);
-            leaving += usize::from(visit.stops & !visit.ends);
-            any_ends |= visit.ends;
-        }
-        departures[leaving] = departures[0] + task.cycle;
-        let mut stopping = leaving;
-        if any_ends {
-            for (position, _) in visits.iter().enumerate().filter(|(_, visit)| visit.ends) {
-                order[stopping] = position as u8;
-                stopping += 1;
-            }
-        }
-
-        let mut gap_before = (departures[leaving] - departures[leaving.saturating_sub(1)]) as f32;
-        let mut wait = 0.0;
-        for (place, (stop, &position)) in stops.iter_mut().zip(&order[..stopping]).enumerate() {
-            let visit = &visits[usize::from(position)];
-            stop.train = visit.train.into();
-            (stop.arrival, stop.departure) = ((visit.arrival + visit.lag) as f32, (visit.departure + visit.lag) as f32);
-            if let Some((least_time, penalty)) = task.changes {
-                let ready = within_cycle(visit.arrival + least_time, departures[0], task.cycle);
-                let mut next = 0;
-                for &departure in &departures[..leaving] {
-                    next += usize::from(departure < ready);
-                }
-                stop.change_to = if next == leaving { 0 } else { next as u16 };
-                stop.change_at = stop.arrival + (least_time + penalty + departures[next] - ready) as f32;
-            }
-            if place < leaving {
-                stop.gap_after = (departures[place + 1] - visit.departure) as f32;
-                stop.share_before = gap_before * task.per_cycle;
-                wait += stop.share_before * gap_before;
-                gap_before = stop.gap_after;
-            }
-        }
-        self.platforms[station] = Platform { stopping, leaving, wait: wait / 2.0 };
-    }
-}
-
-/// The same moment of the cycle that starts at `from`. It is seldom more than one cycle away.
-#[inline]
-fn within_cycle(time: i32, from: i32, cycle: i32) -> i32 {
-    if (from..from + cycle).contains(&time) { time } else { from + (time - from).rem_euclid(cycle) }
-}
-
 /// The travellers from one origin to a block of destinations, as shares of all trips.
 #[derive(Clone, Copy, Default)]
 #[repr(align(64))]
-struct Travellers {
-    planning: Lanes,
-    random: Lanes,
+pub(super) struct Travellers {
+    pub planning: Lanes,
+    pub random: Lanes,
     /// The time of a journey without intermediate stops.
-    non_stop: Lanes,
+    pub non_stop: Lanes,
     /// 1 where there are any.
     any: Lanes,
 }
 
 /// Up to [`LANES`] neighbouring destinations.
-struct Block {
-    first: usize,
-    last: usize,
-    by_origin: Vec<Travellers>,
+pub(super) struct Block {
+    pub first: usize,
+    pub last: usize,
+    pub by_origin: Vec<Travellers>,
 }
 
 /// What the travellers to one block pay, in seconds for each trip of the whole line.
 #[derive(Clone, Default)]
 pub(super) struct BlockCost {
-    by_destination: Lanes,
+    pub by_destination: Lanes,
     /// Filled only under a limit on each station's loss.
-    by_origin: Vec<f32>,
+    pub by_origin: Vec<f32>,
     unserved_pairs: f32,
 }
 
@@ -173,8 +59,8 @@ pub(super) struct Cost {
 }
 
 pub(super) struct Scorer {
-    blocks: Vec<Block>,
-    all_trips: f64,
+    pub blocks: Vec<Block>,
+    pub all_trips: f64,
 }
 
 impl Scorer {
@@ -210,11 +96,15 @@ impl Scorer {
 
     /// The cost, rescoring only the blocks that reach `first_changed` or beyond.
     pub fn score(&self, task: &Task, platforms: &Platforms, first_changed: usize, costs: &mut [BlockCost]) -> Cost {
+        for (block, paid) in self.blocks.iter().zip(&mut *costs).filter(|(block, _)| block.last >= first_changed) {
+            score_block(block, platforms, task.trains(), task.setup.changes.is_some(), paid);
+        }
+        self.add_up(task, costs)
+    }
+
+    pub fn add_up(&self, task: &Task, costs: &[BlockCost]) -> Cost {
         let mut cost = Cost::default();
-        for (block, paid) in self.blocks.iter().zip(&mut *costs) {
-            if block.last >= first_changed {
-                score_block(block, platforms, task.trains(), task.setup.changes.is_some(), paid);
-            }
+        for paid in costs {
             cost.seconds += paid.by_destination.iter().map(|&seconds| f64::from(seconds)).sum::<f64>();
             cost.unserved_pairs += f64::from(paid.unserved_pairs);
         }
@@ -222,7 +112,7 @@ impl Scorer {
         for (station, (allowed, trips)) in limit.allowed.iter().zip(&limit.trips).enumerate().filter(|at| *at.1.1 > 0.0)
         {
             let mut paid = 0.0;
-            for (block, costs) in self.blocks.iter().zip(&*costs) {
+            for (block, costs) in self.blocks.iter().zip(costs) {
                 paid += costs.by_origin.get(station).copied().unwrap_or(0.0);
                 if (block.first..=block.last).contains(&station) {
                     paid += costs.by_destination[station - block.first];
@@ -232,30 +122,6 @@ impl Scorer {
         }
         cost
     }
-}
-
-#[derive(Clone, Copy)]
-#[repr(align(64))]
-struct Aligned(Lanes);
-
-/// For each lane, [`NEVER`] in all the others.
-static ONLY: [Aligned; LANES + 1] = {
-    let mut only = [Aligned([NEVER; LANES]); LANES + 1];
-    let mut lane = 0;
-    while lane < LANES {
-        only[lane].0[lane] = 0.0;
-        lane += 1;
-    }
-    only
-};
-
-#[inline(always)]
-fn each(of_lane: impl Fn(usize) -> f32) -> Lanes {
-    let mut lanes = [0.0; LANES];
-    for lane in 0..LANES {
-        lanes[lane] = of_lane(lane);
-    }
-    lanes
 }
 
 vectorised! {

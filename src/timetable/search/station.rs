@@ -43,18 +43,21 @@ pub(super) struct Dispatcher {
     /// For each of them, how many of the next it lets by.
     yields: [u8; MAX_TRAINS],
     earliest: EarliestTimes,
+    /// The seconds by which the trains exceed the longest dwell, at the station and on the way to it.
+    pub overstay: i32,
 }
 
 impl Dispatcher {
     pub fn new() -> Self {
         let earliest = EarliestTimes { arrival: 0, departure: 0, tracks: [0; MOST_TRACKS] };
-        Self { queue: Vec::with_capacity(MAX_TRAINS), yields: [0; MAX_TRAINS], earliest }
+        Self { queue: Vec::with_capacity(MAX_TRAINS), yields: [0; MAX_TRAINS], earliest, overstay: 0 }
     }
 
     /// Times the queue, and writes its visits in the order in which they leave. Returns whether they fit a cycle.
     #[inline]
     pub fn dispatch(&mut self, task: &Task, draft: &Draft, station: usize, visits: &mut [Visit]) -> bool {
         if self.is_clear(task, draft, station, visits) {
+            self.overstay = 0;
             return true;
         }
         self.dispatch_plainly(task, draft, station, visits)
@@ -166,7 +169,8 @@ impl Dispatcher {
 
     /// Lets each train in and out as early as the trains before it allow.
     fn run_through(&mut self, task: &Task, draft: &Draft, station: usize, visits: &mut [Visit]) {
-        let Self { queue, yields, earliest } = self;
+        let Self { queue, yields, earliest, overstay } = self;
+        *overstay = 0;
         let tracks = task.setup.tracks[station].min(MOST_TRACKS);
         // The trains that stand aside: each with its track, and the position after which it follows.
         let mut aside = [(Visit::default(), 0u8, 0u8); MOST_TRACKS];
@@ -177,6 +181,9 @@ impl Dispatcher {
                 track = select_unpredictable(earliest.tracks[other] < earliest.tracks[track], other, track);
             }
             let visit = earliest.admit(coming, track, task.headway);
+            if !coming.starts {
+                *overstay += (visit.arrival - coming.arrival - task.longest_dwell).max(0);
+            }
             let follows = (position + usize::from(yields[position])).min(queue.len() - 1);
             if follows > position && standing + 1 < tracks {
                 earliest.tracks[track] = i32::MAX;
@@ -199,6 +206,7 @@ impl Dispatcher {
             }
             standing = kept;
         }
+        *overstay += visits.iter().map(|visit| (visit.departure - visit.arrival - task.longest_dwell).max(0)).sum::<i32>();
     }
 }
 

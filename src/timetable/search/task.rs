@@ -13,13 +13,16 @@ pub(in crate::timetable) struct LossLimit {
 impl LossLimit {
     /// The search aims this many minutes inside the limit, since its scores have only single precision.
     const MARGIN: f64 = 1e-3;
+    /// Under crowding its prices are a second or two off as well.
+    const MARGIN_UNDER_CROWDING: f64 = 0.03;
 
     /// No station's mean trip may cost over `minutes` more than it does under these costs by pair.
     pub fn new(setup: &Setup, pair_costs: &[Option<f64>], minutes: f64) -> Self {
+        let margin = if setup.crowding > 0.0 { Self::MARGIN_UNDER_CROWDING } else { Self::MARGIN };
         let mut limit = Self { allowed: vec![0.0; setup.stations()], trips: vec![0.0; setup.stations()] };
         for (((r, s), trips), cost) in pairs(setup.stations()).zip(setup.demand.by_pair()).zip(pair_costs) {
             for station in [r, s] {
-                limit.allowed[station] += trips * (cost.unwrap_or(0.0) + minutes - Self::MARGIN);
+                limit.allowed[station] += trips * (cost.unwrap_or(0.0) + minutes - margin);
                 limit.trips[station] += trips;
             }
         }
@@ -27,11 +30,23 @@ impl LossLimit {
     }
 }
 
+/// What a search may change besides the stops.
+#[derive(Clone, Copy)]
+pub(in crate::timetable) struct EndChoices {
+    /// The stations at which a train may begin and end.
+    pub turning: Stops,
+    /// Whether trains may be added and taken away.
+    pub varies_trains: bool,
+}
+
 /// The line and the trains' freedom, with the tables that the dispatcher reads.
+#[derive(Clone)]
 pub(in crate::timetable) struct Task<'a> {
     pub setup: &'a Setup,
-    pub service: &'a Service,
+    pub service: Service,
     pub loss_limit: Option<LossLimit>,
+    pub end_choices: Option<EndChoices>,
+    pub(super) longest_dwell: i32,
     pub(super) cycle: i32,
     pub(super) per_cycle: f32,
     pub(super) headway: i32,
@@ -43,10 +58,12 @@ pub(in crate::timetable) struct Task<'a> {
     pub(super) loops: Stops,
     /// By station: the trains that start there.
     pub(super) starting: Vec<Vec<usize>>,
+    /// By station: the non-stop running time to there.
+    pub(super) run_time_to: Vec<i64>,
 }
 
 impl<'a> Task<'a> {
-    pub fn new(setup: &'a Setup, service: &'a Service) -> Self {
+    pub fn new(setup: &'a Setup, service: Service) -> Self {
         let of_section =
             |section| [0, 1, 2, 3].map(|ends| setup.slowing_on(section, ends & 1 != 0, ends & 2 != 0) as i32);
         let mut starting = vec![Vec::new(); setup.stations()];
@@ -57,6 +74,9 @@ impl<'a> Task<'a> {
             setup,
             service,
             loss_limit: None,
+            end_choices: None,
+            longest_dwell: setup.longest_dwell.map_or(i32::MAX, |longest| longest as i32),
+            run_time_to: (0..setup.stations()).map(|station| setup.run_time_to(station)).collect(),
             cycle: setup.cycle as i32,
             per_cycle: 1.0 / setup.cycle as f32,
             changes: setup.changes.map(|changes| (changes.least_time as i32, changes.penalty as i32)),
@@ -65,6 +85,11 @@ impl<'a> Task<'a> {
             loops: (0..setup.stations()).filter(|&station| setup.tracks[station] > 1).collect(),
             starting,
         }
+    }
+
+    /// The same task for other trains.
+    pub(super) fn with_service(&self, service: Service) -> Self {
+        Self { loss_limit: self.loss_limit.clone(), end_choices: self.end_choices, ..Self::new(self.setup, service) }
     }
 
     pub(super) fn stations(&self) -> usize {

@@ -13,6 +13,9 @@ from pathlib import Path
 DEMAND_NOTE = "a model's estimate (gravity model on model-estimated catchments), not observed trips."
 TODAY_NOTE = "an illustrative baseline, a model's estimate, not the timetable."
 RUN_TIMES_NOTE = "a model's estimate from the distances and a mean speed, not the timetable."
+SEATS_NOTE = "a model's estimate: enough for the busiest section to be 90% full on average, not a real train's."
+DEMAND_CYCLES = 34
+"""A day's trips are taken to fill 17 hours in each direction."""
 CITY_SPEED = 110
 """The km/h of a non-stop train on the curves through Tokyo."""
 
@@ -115,6 +118,12 @@ def instance(line: Line) -> str:
     scale = line.daily_trips / sum(map(sum, pull))
     trains = [stops(train, names) for train in line.trains]
 
+    demand = [[round(scale * value) for value in row] for row in pull]
+    riders = [
+        sum(sum(row[at + 1 :]) for row in demand[: at + 1]) / sum(train[0] <= at < train[-1] for train in trains)
+        for at in every[:-1]
+    ]
+    seats = int(round(max(riders) / DEMAND_CYCLES / 0.9, -1))
     speeds = [CITY_SPEED if station < names.index(line.slow_until) else line.speed for station in every]
     run_times = [round(3600 * (places[at + 1] - places[at]) / speeds[at]) for at in every[:-1]]
     tracks = ", ".join(["default = 2", *(f"{json.dumps(name)} = 1" for name in line.single_track)])
@@ -123,7 +132,7 @@ def instance(line: Line) -> str:
         return "[\n" + "".join(f"  {json.dumps(item)},\n" for item in items) + "]"
 
     return f"""\
-# Written by scripts/shinkansen.py. The demand (trips a day), `today` and the running times are a model's estimates.
+# Written by scripts/shinkansen.py. The demand (trips a day), `today`, the running times and the seats are a model's estimates.
 format = 1
 name = {json.dumps(line.name)}
 stations = {json.dumps(names)}
@@ -132,12 +141,17 @@ ends = {listed([[names[train[0]], names[train[-1]]] for train in trains])}
 today_note = {json.dumps(TODAY_NOTE)}
 today = {listed(["".join(str(int(station in train)) for station in every) for train in trains])}
 demand_note = {json.dumps(DEMAND_NOTE)}
-demand = {listed([[round(scale * value) for value in row] for row in pull])}
+demand = {listed(list(demand))}
 
 [line]
 run_times_note = {json.dumps(RUN_TIMES_NOTE)}
 run_times = {run_times}
 tracks = {{ {tracks} }}
+
+[timetable]
+seats_note = {json.dumps(SEATS_NOTE)}
+seats = {seats}
+demand_cycles = {DEMAND_CYCLES}
 """
 
 

@@ -6,7 +6,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 
 use super::{
     completions, console, eval, generate, import, keep, list, plan, process, prove, ranking, report, run, solve,
-    timetable,
+    timetable, tradeoff,
 };
 use crate::heuristics::Registry;
 use crate::support::error::{Error, Result};
@@ -45,6 +45,7 @@ enum Command {
     Eval(eval::Args),
     Plan(plan::Args),
     Timetable(timetable::Args),
+    Tradeoff(tradeoff::Args),
     Import(import::Args),
     Feed(import::FeedArgs),
     Report(report::Args),
@@ -96,6 +97,7 @@ fn dispatch(cli: Cli, registry: &Registry, control: &Control) -> Result<()> {
             Command::Eval(args) => eval::run(args),
             Command::Plan(args) => plan::run(args, registry, control),
             Command::Timetable(args) => timetable::run(args, control),
+            Command::Tradeoff(args) => tradeoff::run(args, control),
             Command::Import(args) => import::run(args, control),
             Command::Feed(args) => import::list(args, control),
             Command::Report(args) => report::run(args),

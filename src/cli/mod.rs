@@ -21,5 +21,6 @@ mod solve;
 mod table_flags;
 mod timetable;
 mod timing_flags;
+mod tradeoff;
 
 pub use commands::{main, main_with_args};

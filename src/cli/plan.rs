@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::rule_flags::{MaxLoss, RuleFlags};
-use super::timing_flags::TrackFlags;
+use super::timing_flags::{Fleet, OperatingFlags, TrackFlags};
 use super::{console, flags, progress};
 use crate::heuristics::Registry;
 use crate::plan::{Planner, Study};
@@ -50,6 +50,10 @@ pub(super) struct Args {
     max_loss: MaxLoss,
     #[command(flatten)]
     track: TrackFlags,
+    #[command(flatten)]
+    operating: OperatingFlags,
+    #[command(flatten)]
+    fleet: Fleet,
 }
 
 pub(super) fn run(args: Args, registry: &Registry, control: &Control) -> Result<()> {
@@ -61,6 +65,8 @@ pub(super) fn run(args: Args, registry: &Registry, control: &Control) -> Result<
     args.rules.apply(&mut scenario)?;
     args.max_loss.apply(&mut scenario);
     args.track.apply(&mut scenario)?;
+    args.operating.apply(&mut scenario);
+    args.fleet.apply(&mut scenario);
     planner.check(&scenario)?;
     Study::prepare_folder(&args.out)?;
 

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use super::rule_flags::{MaxLoss, RuleFlags};
-use super::timing_flags::{JourneyFlags, TrackFlags};
+use super::timing_flags::{Fleet, JourneyFlags, OperatingFlags, TrackFlags, TurnAt};
 use super::{console, flags, progress};
-use crate::problem::{Gamma, ModelOptions};
+use crate::problem::{Gamma, ModelOptions, Scenario};
 use crate::report::ServiceHours;
 use crate::support::control::Control;
 use crate::support::error::Result;
@@ -16,13 +16,32 @@ use crate::timetable::{TimetableStudy, Timetabler};
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
-  stopbench timetable instances/shinkansen/tohoku.toml --must-stop Omiya
+  stopbench timetable instances/shinkansen/tohoku.toml --must-stop Omiya --crowding 1
+  stopbench timetable instances/shinkansen/tohoku.toml --turn-at Koriyama --fleet 22
   stopbench timetable od.csv --pattern 10001,10101,11111 --no-changes --json
   stopbench timetable line.toml --headway 3 --tracks 1,Lawrence=2 --max-loss 2 --hours 06:00-10:00")]
 pub(super) struct Args {
     /// Time these stops [default: the stops are chosen together with the times]
     #[arg(long, value_name = "10001,11111")]
     pattern: Option<String>,
+    /// The folder for the page, the diagrams, timetable.csv and the exports
+    #[arg(long, value_name = "DIR", default_value = "timetable")]
+    out: PathBuf,
+    /// The hours within which the exported trains start [default: 05:00-24:00]
+    #[arg(long, value_name = "HH:MM-HH:MM")]
+    hours: Option<ServiceHours>,
+    /// Print one JSON object
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    search: SearchFlags,
+    #[command(flatten)]
+    fleet: Fleet,
+}
+
+/// The line, the settings and the budget, which `tradeoff` takes too.
+#[derive(clap::Args)]
+pub(super) struct SearchFlags {
     #[command(flatten)]
     today: flags::Today,
     /// The share of travellers who turn up at random [default: the instance's, else 0.5]
@@ -37,15 +56,6 @@ pub(super) struct Args {
     /// Multiply the counted work
     #[arg(long, value_name = "X", default_value_t = 1.0, conflicts_with = "time_limit")]
     effort: f64,
-    /// The folder for the page, the diagram, timetable.csv and gtfs.zip
-    #[arg(long, value_name = "DIR", default_value = "timetable")]
-    out: PathBuf,
-    /// The hours within which the trains of gtfs.zip start [default: 05:00-24:00]
-    #[arg(long, value_name = "HH:MM-HH:MM")]
-    hours: Option<ServiceHours>,
-    /// Print one JSON object
-    #[arg(long)]
-    json: bool,
     #[command(flatten)]
     input: flags::Input,
     /// Minutes in a cycle [default: 60]
@@ -58,38 +68,43 @@ pub(super) struct Args {
     track: TrackFlags,
     #[command(flatten)]
     journeys: JourneyFlags,
-    /// The seats of each train, or one number for all, to compare the loads with
-    #[arg(long, value_name = "N,N", value_delimiter = ',', help_heading = "Timetables")]
-    seats: Vec<f64>,
-    /// How many cycles the demand covers, counting each direction; loads are divided by it [default: 1]
-    #[arg(long, value_name = "N", help_heading = "Timetables")]
-    demand_cycles: Option<f64>,
+    #[command(flatten)]
+    operating: OperatingFlags,
+    #[command(flatten)]
+    turn_at: TurnAt,
     #[command(flatten)]
     rules: RuleFlags,
     #[command(flatten)]
     max_loss: MaxLoss,
 }
 
+impl SearchFlags {
+    pub fn read(self) -> Result<(Timetabler, Scenario)> {
+        let mut timetabler = Timetabler::new().seed(self.seed).effort(self.effort)?;
+        if let Some(time) = self.time_limit {
+            timetabler = timetabler.time_limit(time);
+        }
+        let mut scenario = self.input.read()?;
+        let Self { gamma, cycle, stop_loss, .. } = self;
+        scenario.model.overlay(&ModelOptions { gamma: gamma.map(Gamma::Line), cycle, stop_loss, overtake_loss: None });
+        self.today.apply(&mut scenario)?;
+        self.rules.apply(&mut scenario)?;
+        self.max_loss.apply(&mut scenario);
+        self.track.apply(&mut scenario)?;
+        self.journeys.apply(&mut scenario)?;
+        self.operating.apply(&mut scenario);
+        self.turn_at.apply(&mut scenario)?;
+        Ok((timetabler, scenario))
+    }
+}
+
 pub(super) fn run(args: Args, control: &Control) -> Result<()> {
-    let mut timetabler = Timetabler::new().seed(args.seed).effort(args.effort)?;
-    if let Some(time) = args.time_limit {
-        timetabler = timetabler.time_limit(time);
+    let pattern = args.pattern.as_deref().map(str::parse).transpose()?;
+    let (mut timetabler, mut scenario) = args.search.read()?;
+    if let Some(pattern) = pattern {
+        timetabler = timetabler.pattern(pattern);
     }
-    if let Some(pattern) = &args.pattern {
-        timetabler = timetabler.pattern(pattern.parse()?);
-    }
-    let mut scenario = args.input.read()?;
-    let Args { gamma, cycle, stop_loss, .. } = args;
-    scenario.model.overlay(&ModelOptions { gamma: gamma.map(Gamma::Line), cycle, stop_loss, overtake_loss: None });
-    args.today.apply(&mut scenario)?;
-    args.rules.apply(&mut scenario)?;
-    args.max_loss.apply(&mut scenario);
-    args.track.apply(&mut scenario)?;
-    args.journeys.apply(&mut scenario)?;
-    scenario.timing.demand_cycles = args.demand_cycles.or(scenario.timing.demand_cycles);
-    if !args.seats.is_empty() {
-        scenario.timing.seats = args.seats;
-    }
+    args.fleet.apply(&mut scenario);
     timetabler.check(&scenario)?;
     TimetableStudy::prepare_folder(&args.out)?;
 

@@ -1,4 +1,4 @@
-//! The flags that describe the track and the travellers of a timetable.
+//! The flags that describe the track, the travellers and the train sets of a timetable.
 
 use super::rule_flags::{each, with_number};
 use crate::problem::Scenario;
@@ -83,5 +83,75 @@ fn time_of_day(text: &str) -> Result<u32> {
     match clock::parse(text) {
         Some(seconds) => Ok(seconds as u32),
         None => bail!("{} is not a time such as 06:30", quoted(text)),
+    }
+}
+
+/// The seats and the train sets.
+#[derive(clap::Args, Default, PartialEq)]
+#[command(next_help_heading = "Seats and train sets")]
+pub(super) struct OperatingFlags {
+    /// The seats of each train, or one number for all
+    #[arg(long, value_name = "N,N", value_delimiter = ',', allow_negative_numbers = true)]
+    seats: Vec<f64>,
+    /// How many cycles the demand covers, counting each direction; loads are divided by it [default: 1]
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    demand_cycles: Option<f64>,
+    /// The weight of crowding; with 1, a minute on a train at 150% of its seats counts as 1.5 [default: 0]
+    #[arg(long, value_name = "W", allow_negative_numbers = true)]
+    crowding: Option<f64>,
+    /// The most minutes that a train stands at a stop or loses on a section, or `none` [default: 10 in a search]
+    #[arg(long, value_name = "MIN", value_parser = minutes_or_none, allow_negative_numbers = true)]
+    max_dwell: Option<f64>,
+    /// The least minutes in which a train set turns [default: 10]
+    #[arg(long, value_name = "MIN", allow_negative_numbers = true)]
+    turn_time: Option<f64>,
+}
+
+impl OperatingFlags {
+    pub fn apply(self, scenario: &mut Scenario) {
+        let timing = &mut scenario.timing;
+        timing.demand_cycles = self.demand_cycles.or(timing.demand_cycles);
+        timing.crowding = self.crowding.or(timing.crowding);
+        timing.max_dwell = self.max_dwell.or(timing.max_dwell);
+        timing.turn_time = self.turn_time.or(timing.turn_time);
+        if !self.seats.is_empty() {
+            timing.seats = self.seats;
+        }
+    }
+}
+
+fn minutes_or_none(text: &str) -> Result<f64> {
+    match text.trim().parse() {
+        Ok(minutes) => Ok(minutes),
+        Err(_) if text.trim().eq_ignore_ascii_case("none") => Ok(f64::INFINITY),
+        Err(_) => bail!("{} is neither a number of minutes nor `none`", quoted(text)),
+    }
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+pub(super) struct Fleet {
+    /// The most train sets [default: no limit; in a search with --turn-at, what today's stops need]
+    #[arg(long, value_name = "N", help_heading = "Seats and train sets")]
+    fleet: Option<usize>,
+}
+
+impl Fleet {
+    pub fn apply(self, scenario: &mut Scenario) {
+        scenario.timing.fleet = self.fleet.or(scenario.timing.fleet);
+    }
+}
+
+#[derive(clap::Args, Default, PartialEq)]
+pub(super) struct TurnAt {
+    /// Trains may also begin and end at these stations, and a search chooses their ends
+    #[arg(long, value_name = "A,B", allow_hyphen_values = true, help_heading = "Seats and train sets")]
+    turn_at: Vec<String>,
+}
+
+impl TurnAt {
+    pub fn apply(self, scenario: &mut Scenario) -> Result<()> {
+        let stations = each("--turn-at", &self.turn_at, |name| scenario.station(name))?;
+        scenario.timing.turn_at.extend(stations);
+        Ok(())
     }
 }

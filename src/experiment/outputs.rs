@@ -29,7 +29,8 @@ pub(crate) const EXPORTS: [&str; 2] = ["iohprofiler", "iohprofiler-gap"];
 
 /// For each other command that writes a folder: the file by which that folder is known, and the rest that it writes
 /// there. A user may keep code beside them.
-const STUDIES: [(&str, &str); 2] = [
+const STUDIES: [(&str, &str); 3] = [
+    ("tradeoff.csv", "tradeoff.html tradeoff.svg tradeoff.png fleets"),
     ("plan.csv", "plan.html stations.csv sensitivity.csv stop-chart.svg stop-chart.png fairness.svg fairness.png"),
     (
         "timetable.csv",

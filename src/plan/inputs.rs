@@ -1,10 +1,10 @@
 //! A study's inputs, checked before any work.
 
 use crate::cost::total_cost;
-use crate::problem::{Gamma, Instance, Model, Pattern, Rule, Scenario};
+use crate::problem::{Gamma, Instance, Model, Pattern, Rule, Scenario, Timing};
 use crate::support::error::{Cause, Result, bail};
 use crate::support::message::Setting;
-use crate::timetable::Setup;
+use crate::timetable::{Setup, check_loads};
 
 /// The paper's values.
 const DEFAULT_GAMMAS: [f64; 5] = [0.0, 0.25, 0.5, 0.75, 1.0];
@@ -63,10 +63,14 @@ impl Case {
         (without_changes.model.gamma, without_changes.timing.no_changes) = (Some(gamma), true);
         // The passenger model allows times that no timetable does, and a study then goes without. But a wrong
         // setting that only timetables have is a mistake.
-        let setup = match Setup::new(&without_changes) {
-            Err(error) if scenario.timing.dwell.or(scenario.timing.headway).is_some() => return Err(error),
+        let Timing { dwell, headway, crowding, max_dwell, turn_time, fleet, .. } = scenario.timing;
+        let has_own_settings = dwell.or(headway).or(crowding).or(max_dwell).or(turn_time).is_some() || fleet.is_some();
+        check_loads(scenario)?;
+        let setup = match Setup::for_search(&without_changes) {
+            Err(error) if has_own_settings => return Err(error),
             setup => setup,
         };
+        setup.as_ref().map_or(Ok(()), |setup| setup.check_seats(instance.trains()))?;
         Ok(Self { label: model.gamma_label(), instance: instance.clone().under_model(Model::Passenger(model))?, setup })
     }
 

@@ -9,6 +9,7 @@ mod planner;
 mod rates;
 mod sharing;
 mod study;
+mod timing;
 mod unconstrained;
 
 pub use planner::Planner;

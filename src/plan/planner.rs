@@ -5,6 +5,7 @@ use rayon::prelude::*;
 use super::inputs::{Case, Inputs};
 use super::loss_limit::LossLimit;
 use super::study::{Proposal, Study, Timed};
+use super::timing::Timing;
 use super::{sharing, unconstrained};
 use crate::cost::{Fairness, improves};
 use crate::exact;
@@ -15,7 +16,6 @@ use crate::solver::{Solution, Solver};
 use crate::support::control::Control;
 use crate::support::error::{Cause, Result, bail};
 use crate::support::message::{Message, Setting};
-use crate::timetable::time_stops;
 
 /// The effort of timing one pattern, against that of `timetable`. A study times ten patterns, and this keeps them
 /// to a few seconds in all. Without changes of train there are no connections to find, so less is needed.
@@ -92,7 +92,7 @@ impl Planner {
         if let Some(minutes) = inputs.max_loss {
             self.limit_losses(&inputs, minutes, &mut solutions, control)?;
         }
-        let timed = self.time(&inputs, &solutions, control);
+        let timed = self.time(scenario, &inputs, &solutions, control);
         control.check()?;
 
         let propose = |(case, solution)| propose(&inputs, case, solution, control);
@@ -191,7 +191,13 @@ impl Planner {
     }
 
     /// Times each proposal, and the baseline with the same effort.
-    fn time(&self, inputs: &Inputs, solutions: &[Solution], control: &Control) -> Vec<Option<Result<Timed, Message>>> {
+    fn time(
+        &self,
+        scenario: &Scenario,
+        inputs: &Inputs,
+        solutions: &[Solution],
+        control: &Control,
+    ) -> Vec<Option<Result<Timed, Message>>> {
         if !self.with_timetables {
             return vec![None; solutions.len()];
         }
@@ -199,14 +205,10 @@ impl Planner {
         let budget = Budget { effort: TIMETABLE_EFFORT * self.effort(), time: None };
         let time = |(case, solution): (&Case, &Solution)| {
             let setup = case.setup.as_ref().map_err(|error| error.message())?;
-            // Timed in one order of trains, so that the same stops get the same timetable.
-            let z_of = |pattern: &Pattern| {
-                let timed = time_stops(setup, &pattern.in_display_order(), self.solver.own_seed(), budget, control);
-                timed.map(|(timed, _)| timed.z).map_err(|error| error.message())
-            };
-            let (z, baseline_z) = (z_of(&solution.pattern), z_of(&inputs.baseline));
+            let timing = Timing { scenario, seed: self.solver.own_seed(), budget, control };
+            let timed = timing.time_both(setup, &solution.pattern, &inputs.baseline);
             stage.step();
-            Ok(Timed { z: z?, baseline_z: baseline_z? })
+            timed.map_err(|error| error.message())
         };
         inputs.cases.par_iter().zip(solutions).with_max_len(1).map(|both| Some(time(both))).collect()
     }

@@ -4,6 +4,7 @@ use crate::cost::Fairness;
 use crate::problem::{Instance, Pattern};
 use crate::solver::Solution;
 use crate::support::message::Message;
+use crate::timetable::UnderCrowding;
 
 /// A proposal for each gamma, against one baseline. It prints as the `plan` command's output.
 #[derive(Clone, Debug)]
@@ -37,9 +38,7 @@ impl Study {
         if self.scenario.published.is_none() {
             return pattern.in_display_order();
         }
-        let mut trains: Vec<_> = self.scenario.counterparts(pattern).into_iter().zip(pattern.trains()).collect();
-        trains.sort_unstable();
-        Pattern::new(pattern.stations(), trains.into_iter().map(|(_, &stops)| stops).collect())
+        self.scenario.in_todays_order(pattern)
     }
 }
 
@@ -75,6 +74,18 @@ pub struct Timed {
     pub z: f64,
     /// That of the baseline.
     pub baseline_z: f64,
+    /// The train sets that the proposal needs.
+    pub sets: usize,
+    /// Those that the baseline needs.
+    pub baseline_sets: usize,
+    /// The hours that the proposal's trains run in a cycle, in both directions.
+    pub train_hours: f64,
+    /// Those of the baseline's.
+    pub baseline_train_hours: f64,
+    /// Where seats are given but crowding was not weighed: what the same timetables cost under it.
+    pub under_crowding: Option<UnderCrowding>,
+    /// Whether the default longest dwell left no timetable, so that both were timed without it.
+    pub(crate) is_dwell_lifted: bool,
 }
 
 fn percent_saved(z: f64, baseline_z: f64) -> Option<f64> {

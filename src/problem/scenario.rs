@@ -207,7 +207,7 @@ impl Scenario {
         ends.flat_map(|(first, last)| [first, last]).chain(self.timing.turn_at.iter().copied()).collect()
     }
 
-    /// The scenario that a pattern must fit. With `turn_at`, its trains may have any ends at the turning stations.
+    /// The scenario that a pattern must fit. With `turn_at`, it may have any trains between the turning stations.
     pub(crate) fn with_ends_of(&self, pattern: &Pattern) -> Result<Self> {
         if self.timing.turn_at.is_empty() {
             return Ok(self.clone());
@@ -219,7 +219,7 @@ impl Scenario {
                 bail!("train {train} begins or ends at {name}, where no train turns; add it to {}", Setting("turn_at"));
             }
         }
-        Ok(Self { ends: Some(pattern.ends()), ..self.clone() })
+        Ok(Self { trains: Some(pattern.trains().len()), ends: Some(pattern.ends()), ..self.clone() })
     }
 
     /// The rules, with one for each train that keeps today's stops.

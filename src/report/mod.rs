@@ -22,4 +22,4 @@ pub use comparison::Report;
 pub(crate) use table::Table;
 pub use timetable::ServiceHours;
 #[cfg(feature = "cli")]
-pub(crate) use timetable::assessment_json;
+pub(crate) use timetable::{assessment_json, sets_and_hours, standing};

@@ -125,12 +125,18 @@ fn connections(groups: &[Group]) -> Vec<Connection> {
     let mut changing: BTreeMap<(usize, u8, u8), f64> = BTreeMap::new();
     for group in groups {
         for route in group.routes.iter().filter(|route| route.trips > 0.0) {
-            for (station, two) in (group.origin + 1..).zip(route.trains.windows(2)).filter(|(_, two)| two[0] != two[1]) {
+            for (station, two) in (group.origin + 1..).zip(route.trains.windows(2)).filter(|(_, two)| two[0] != two[1])
+            {
                 *changing.entry((station, two[0], two[1])).or_default() += route.trips;
             }
         }
     }
-    let connection = |((station, from, to), trips): ((usize, u8, u8), f64)| Connection { station, from: from.into(), to: to.into(), trips };
+    let connection = |((station, from, to), trips): ((usize, u8, u8), f64)| Connection {
+        station,
+        from: from.into(),
+        to: to.into(),
+        trips,
+    };
     changing.into_iter().map(connection).collect()
 }
 

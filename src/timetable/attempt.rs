@@ -4,6 +4,7 @@ use super::assessment::Assessment;
 use super::capacity;
 use super::search::{Draft, EndChoices, Fault, LossLimit, TIMING_SHARE, Task, race};
 use super::setup::Setup;
+use super::times::Timetable;
 use crate::cost::Fairness;
 use crate::problem::{Pattern, Rule, Service};
 use crate::search::Budget;
@@ -11,7 +12,6 @@ use crate::support::control::Control;
 use crate::support::error::{Cause, Error, Result, bail};
 use crate::support::message::Setting;
 use crate::support::meter::Meter;
-use super::times::Timetable;
 use crate::support::text::fixed;
 
 // The budget at effort 1 goes by the calls, which are each train's stations from its first to its last. A move takes
@@ -126,8 +126,12 @@ impl Attempt<'_> {
                 self.setup.names()[station]
             ),
             Fault::Unserved => "some trips were left without a journey; add trains or stops".to_owned(),
-            Fault::TooManySets => format!("all that were tried need more train sets; raise {fleet} or lower {turn_time}"),
-            Fault::LongDwell => format!("some train always had to wait too long; raise {max_dwell} or give more {tracks}"),
+            Fault::TooManySets => {
+                format!("all that were tried need more train sets; raise {fleet} or lower {turn_time}")
+            }
+            Fault::LongDwell => {
+                format!("some train always had to wait too long; raise {max_dwell} or give more {tracks}")
+            }
             Fault::Loss => format!("some station always lost too much; raise {max_loss}"),
         })
     }

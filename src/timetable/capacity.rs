@@ -12,7 +12,8 @@ use crate::support::text::{count, number};
 pub(super) fn check(setup: &Setup, service: &Service) -> Result<()> {
     check_room(setup, service.freedoms(), service.quotas())?;
     check_journeys(setup, service)?;
-    check_fleet(setup, service.freedoms().iter().map(|freedom| freedom.must))
+    let who_needs = "even with only the stops that they must make, the trains need";
+    check_fleet(setup, who_needs, service.freedoms().iter().map(|freedom| freedom.must))
 }
 
 /// The sets that a train with these stops keeps busy at the least, in both directions and with its turns.
@@ -25,15 +26,20 @@ pub(super) fn sets_for(setup: &Setup, stops: Stops) -> f64 {
     2.0 * one_way as f64 / setup.cycle as f64
 }
 
+/// Refuses a fleet that is too small even for the train that must stop everywhere.
+pub(super) fn check_fleet_for_any_ends(setup: &Setup, service: &Service) -> Result<()> {
+    let Some(train) = service.all_stop_train() else { return Ok(()) };
+    check_fleet(setup, "the train that stops everywhere needs", [service.freedoms()[train].must].into_iter())
+}
+
 /// Refuses a fleet that is too small for trains with just these stops.
-pub(super) fn check_fleet(setup: &Setup, trains: impl Iterator<Item = Stops>) -> Result<()> {
+fn check_fleet(setup: &Setup, who_needs: &str, trains: impl Iterator<Item = Stops>) -> Result<()> {
     /// The shares of a set are not exact in binary.
     const ROUNDING: f64 = 1e-9;
     let least = (trains.map(|stops| sets_for(setup, stops)).sum::<f64>() - ROUNDING).ceil() as usize;
     match setup.fleet {
         Some(fleet) if fleet < least => Err(impossible(format!(
-            "even with only the stops that they must make, the trains need {least} sets, and {} is {fleet}; \
-             raise it, lower {} or run fewer trains",
+            "{who_needs} {least} sets, so a fleet of {fleet} is too small; raise {} or lower {}",
             Setting("fleet"),
             Setting("turn_time")
         ))),
@@ -55,9 +61,7 @@ fn check_journeys(setup: &Setup, service: &Service) -> Result<()> {
         Some((r, s)) => {
             let kind = if setup.changes.is_some() { "journey" } else { "direct train" };
             let (from, to) = (&setup.names()[r], &setup.names()[s]);
-            Err(impossible(format!(
-                "the trips between {from} and {to} are unserved, with no {kind}; add stops"
-            )))
+            Err(impossible(format!("the trips between {from} and {to} are unserved, with no {kind}; add stops")))
         }
         None => Ok(()),
     }

@@ -117,7 +117,13 @@ impl Comparison<'_> {
     pub fn study(self, proposal: Assessment, baseline: Baseline) -> Result<TimetableStudy> {
         let broken_rule = baseline.allowed.as_ref().err().filter(|_| !self.has_given_stops);
         let fault = baseline.timed.as_ref().err().or(broken_rule);
-        let baseline_fault = fault.map(|error| error.message().spelt(|key| key.replace('_', " ")));
+        let sets = baseline.timed.as_ref().map_or(0, |timed| timed.circulation.sets);
+        let beyond_fleet = self
+            .setup
+            .fleet
+            .filter(|&fleet| sets > fleet)
+            .map(|fleet| format!("it needs {sets} sets, and the fleet is {fleet}"));
+        let baseline_fault = fault.map(|error| error.message().spelt(|key| key.replace('_', " "))).or(beyond_fleet);
         let baseline = baseline.timed.ok().map(|timed| named(timed, self.scenario.train_names()));
         let proposal = self.with_todays_numbers(proposal)?;
         let as_published = PublishedTimetable::new(self.scenario, &self.setup)?;
@@ -198,7 +204,8 @@ impl Comparison<'_> {
     /// an order of their own, the trains are also put in today's order, which is that of the seats. Where the
     /// search weighed different seats, each train keeps its seats and their number.
     fn with_todays_numbers(&self, proposal: Assessment) -> Result<Assessment> {
-        let Some(names) = self.scenario.train_names() else { return Ok(proposal) };
+        let names = self.scenario.train_names().filter(|names| names.len() == proposal.timetable.trains().len());
+        let Some(names) = names else { return Ok(proposal) };
         let counterparts = self.scenario.counterparts(&proposal.timetable.pattern());
         if self.setup.tells_trains_apart() && !self.has_given_stops {
             return Ok(named(proposal, Some(names)));

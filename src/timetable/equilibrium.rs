@@ -125,7 +125,14 @@ fn slope(setup: &Setup, train: usize, section: usize) -> f64 {
 
 /// Moves trips between two routes by a Newton step towards equal costs. The step ends early where a train of the
 /// cheaper route becomes full, so that it never overshoots.
-fn shift(setup: &Setup, origin: usize, from: &mut Route, to: &mut Route, loads: &mut BySection, prices: &mut BySection) {
+fn shift(
+    setup: &Setup,
+    origin: usize,
+    from: &mut Route,
+    to: &mut Route,
+    loads: &mut BySection,
+    prices: &mut BySection,
+) {
     /// A train this near to its seats counts as full, or rounding could leave steps of no length.
     const FULL: f64 = 1.0 - 1e-12;
     let saving = from.cost(origin, prices) - to.cost(origin, prices);

@@ -96,7 +96,9 @@ impl Journey {
 
 /// The journey that costs least after its wait. Of equal ones, it is the first with the fewest changes.
 fn cheapest(journeys: &[Journey], wait: impl Fn(&Journey) -> i64) -> Option<&Journey> {
-    journeys.iter().min_by(|a, b| a.cost_after(wait(a)).total_cmp(&b.cost_after(wait(b))).then(a.changes.cmp(&b.changes)))
+    journeys
+        .iter()
+        .min_by(|a, b| a.cost_after(wait(a)).total_cmp(&b.cost_after(wait(b))).then(a.changes.cmp(&b.changes)))
 }
 
 /// For each station, the journeys to it from `origin`: one for each train that leads there.

@@ -23,13 +23,15 @@ mod study;
 mod tests;
 mod times;
 mod timetabler;
+mod tradeoff;
 
 pub use assessment::{Assessment, Connection, Overtaking};
 pub(crate) use attempt::{time_baseline, time_stops};
 pub use check::{Conflict, ConflictKind};
 pub use circulation::{Circulation, DirectedTrain, Turn};
 pub(crate) use published::{Gap, PublishedTimetable};
-pub(crate) use setup::{LONGEST_DWELL, Setup};
+pub(crate) use setup::{Setup, check_loads};
 pub use study::{TimetableStudy, UnderCrowding};
 pub use times::{Call, Timetable};
 pub use timetabler::Timetabler;
+pub use tradeoff::{Tradeoff, TradeoffPoint};

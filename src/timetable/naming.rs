@@ -32,6 +32,13 @@ impl Scenario {
         }
         counterparts
     }
+
+    /// A pattern with each train in the place of its counterpart.
+    pub(crate) fn in_todays_order(&self, pattern: &Pattern) -> Pattern {
+        let mut trains: Vec<_> = self.counterparts(pattern).into_iter().zip(pattern.trains()).collect();
+        trains.sort_unstable();
+        Pattern::new(pattern.stations(), trains.into_iter().map(|(_, &stops)| stops).collect())
+    }
 }
 
 /// How far some stops are from those of one of today's trains. Its own rules count most, then its ends, then its stops.

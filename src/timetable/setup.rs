@@ -12,7 +12,7 @@ const HEADWAY: f64 = 2.0;
 const CHANGE_TIME: f64 = 2.0;
 const CHANGE_PENALTY: f64 = 5.0;
 /// It leaves time to be overtaken by three trains, and none to wait for another service.
-pub(crate) const LONGEST_DWELL: i64 = 10;
+const LONGEST_DWELL: i64 = 10;
 const TURN_TIME: f64 = 10.0;
 pub(super) const GAMMA: f64 = 0.5;
 /// Studies of crowding give weights of about 1 to 4.
@@ -149,7 +149,8 @@ impl Setup {
         let changes = self.changes.map_or("no changes of train".to_owned(), |Changes { least_time, penalty }| {
             format!("{} min to change, with a penalty of {} min", minutes(least_time as f64), minutes(penalty as f64))
         });
-        let longest_dwell = self.longest_dwell.map(|longest| format!(", longest dwell {} min", minutes(longest as f64)));
+        let longest_dwell =
+            self.longest_dwell.map(|longest| format!(", longest dwell {} min", minutes(longest as f64)));
         let crowding = (self.crowding > 0.0).then(|| format!(", crowding {}", number(self.crowding)));
         let fleet = self.fleet.map(|fleet| format!(", at most {}", count(fleet, "train set")));
         let more: String = [longest_dwell, crowding, fleet].into_iter().flatten().collect();
@@ -211,7 +212,7 @@ impl Setup {
 }
 
 /// Checks the settings that say how full the trains are.
-fn check_loads(scenario: &Scenario) -> Result<()> {
+pub(crate) fn check_loads(scenario: &Scenario) -> Result<()> {
     let (timing, is_positive) = (&scenario.timing, |value: &f64| *value > 0.0 && value.is_finite());
     if let Some(cycles) = timing.demand_cycles.filter(|cycles| !is_positive(cycles)) {
         bail!("{} is {cycles}; it must be above 0", Setting("demand_cycles"));

@@ -49,7 +49,7 @@ pub struct UnderCrowding {
 }
 
 impl UnderCrowding {
-    pub(super) fn new(setup: &Setup, proposal: &Assessment, baseline: Option<&Assessment>) -> Result<Option<Self>> {
+    pub(crate) fn new(setup: &Setup, proposal: &Assessment, baseline: Option<&Assessment>) -> Result<Option<Self>> {
         let Some(crowded) = setup.with_standard_crowding() else { return Ok(None) };
         let z = |timed: &Assessment| Assessment::new(&crowded, timed.timetable.clone()).map(|timed| timed.z);
         Ok(Some(Self { z: z(proposal)?, baseline_z: baseline.map(z).transpose()? }))

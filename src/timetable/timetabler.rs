@@ -87,14 +87,26 @@ impl Timetabler {
         let end_choices = (!scenario.timing.turn_at.is_empty() && !has_given_stops)
             .then(|| EndChoices { turning: scenario.turning_stations(), varies_trains: false });
         if end_choices.is_some() {
-            // Other ends may need fewer sets, but for those of a train that stops everywhere.
             capacity::check(&Setup { fleet: None, ..setup.clone() }, &service)?;
-            capacity::check_fleet(&setup, service.all_stop_train().map(|train| service.freedoms()[train].must).into_iter())?;
+            capacity::check_fleet_for_any_ends(&setup, &service)?;
         } else {
             capacity::check(&setup, &service)?;
         }
         setup.check_seats(service.freedoms().len())?;
-        Ok(Comparison { scenario, setup, service, extended, end_choices, max_loss, has_given_stops, seed, budget, started, control })
+        scenario.today().map_or(Ok(()), |today| setup.check_seats(today.trains().len()))?;
+        Ok(Comparison {
+            scenario,
+            setup,
+            service,
+            extended,
+            end_choices,
+            max_loss,
+            has_given_stops,
+            seed,
+            budget,
+            started,
+            control,
+        })
     }
 
     /// Where the proposal's trains must and may stop, and any train that was extended.

@@ -15,7 +15,7 @@ use crate::support::text::{clip, fixed};
 use crate::timetable::Assessment;
 
 /// The distance between two trains of a stop chart.
-const TRAIN_SPACING: f64 = 26.0;
+pub(super) const TRAIN_SPACING: f64 = 26.0;
 // Places in the palette.
 const BLUE: usize = 0;
 const AMBER: usize = 1;
@@ -52,7 +52,7 @@ fn heading(proposal: &Proposal) -> (String, String) {
     (format!("γ = {}", proposal.gamma), gain)
 }
 
-fn draw_trains(canvas: &mut Canvas, grid: &StationGrid, panel: usize, pattern: &Pattern) {
+pub(super) fn draw_trains(canvas: &mut Canvas, grid: &StationGrid, panel: usize, pattern: &Pattern) {
     let middle = (pattern.trains().len() - 1) as f64 / 2.0;
     for (train, stops) in pattern.trains().iter().enumerate() {
         let x = grid.centre(panel) + TRAIN_SPACING * (train as f64 - middle);

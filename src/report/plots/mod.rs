@@ -20,6 +20,7 @@ mod shape;
 mod small_print;
 mod station_grid;
 mod svg;
+pub(super) mod tradeoff;
 pub(super) mod trends;
 mod turns;
 mod typesetter;

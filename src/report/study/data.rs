@@ -1,6 +1,7 @@
 //! A study's CSV files, which keep every digit.
 
 use super::tables::{all_stop_hours, rates, rules_hours};
+use super::wording::timed;
 use super::wording::{baseline_name, regrets};
 use crate::plan::{Proposal, Study};
 use crate::problem::Pattern;
@@ -21,11 +22,12 @@ pub(super) fn plan(study: &Study) -> Vec<u8> {
         .numbers(["worse_off_percent", "all_stop_cost_hours", "proven"])
         .text(["pattern", "baseline", "baseline_pattern", "note"])
         .numbers(["lower_bound", "timetable_gain_percent", "rules_cost_hours"])
-        .text(["trains", "baseline_trains"]);
+        .text(["trains", "baseline_trains"])
+        .numbers(["fleet", "baseline_fleet", "train_hours", "baseline_train_hours"]);
     for proposal in &study.proposals {
         let Proposal { gamma, solution, baseline_z, fairness, .. } = proposal;
         // A line for each line of columns above.
-        let cells: [&[String]; 7] = [
+        let cells: [&[String]; 8] = [
             &[gamma.clone(), exact(solution.z), exact(*baseline_z), exact(proposal.gain()), exact(proposal.hours())],
             &rates(&solution.pattern).map(exact),
             &rates(&study.baseline).map(exact),
@@ -33,6 +35,12 @@ pub(super) fn plan(study: &Study) -> Vec<u8> {
             &[solution.pattern.to_string(), baseline_name(study).to_owned(), study.baseline.to_string(), note(study)],
             &[solution.lower_bound, proposal.timetable_gain(), rules_hours(proposal)].map(exact),
             &[&solution.pattern, &study.baseline].map(|own| study.train_names(own).unwrap_or_default().join(",")),
+            &timed(proposal)
+                .map_or([None; 4], |timed| {
+                    [timed.sets as f64, timed.baseline_sets as f64, timed.train_hours, timed.baseline_train_hours]
+                        .map(Some)
+                })
+                .map(exact),
         ];
         table.row(cells.concat());
     }

@@ -1,6 +1,6 @@
 //! A study's tables for people.
 
-use super::wording::{baseline_name, regrets, rules_cost};
+use super::wording::{baseline_name, regrets, rules_cost, timed};
 use crate::plan::{Proposal, Rates, Study};
 use crate::problem::Pattern;
 use crate::report::table::{Table, cell};
@@ -8,7 +8,7 @@ use crate::solver::Solution;
 use crate::support::text::count;
 
 pub(super) fn all(study: &Study) -> Vec<Table> {
-    [gains(study), rules_costs(study), all_stop_cost(study), stations(study), sensitivity(study)]
+    [gains(study), in_timetables(study), rules_costs(study), all_stop_cost(study), stations(study), sensitivity(study)]
         .into_iter()
         .filter(|table| !table.is_empty())
         .collect()
@@ -43,6 +43,23 @@ fn gains(study: &Study) -> Table {
     table
 }
 
+/// Each gain in a timetable, with what it takes of the operator.
+fn in_timetables(study: &Study) -> Table {
+    let before = baseline_name(study);
+    let mut table = Table::new("In a timetable: the gain, the train sets and the train-hours")
+        .text(["pattern"])
+        .numbers(["gain %".to_owned(), "sets".to_owned(), format!("sets, {before}")])
+        .numbers(["train-hours".to_owned(), format!("train-hours, {before}")]);
+    for (name, proposal) in gammas(study).zip(&study.proposals) {
+        let Some(timed) = timed(proposal) else { continue };
+        let sets = [timed.sets, timed.baseline_sets].map(|sets| sets.to_string());
+        let hours = [timed.train_hours, timed.baseline_train_hours].map(|hours| cell(hours, 1));
+        table.row([name, cell(proposal.timetable_gain(), 1)].into_iter().chain(sets).chain(hours));
+    }
+    table.notes.push("Sets and train-hours are for one cycle in both directions, without spares.".to_owned());
+    table
+}
+
 fn gap_cell(solution: &Solution) -> String {
     if solution.proven { "proven".to_owned() } else { cell(solution.gap().map(|gap| 100.0 * gap), 2) }
 }
@@ -62,7 +79,8 @@ fn notes_on_gains(study: &Study) -> Vec<String> {
     ];
     if study.proposals.iter().any(|proposal| proposal.timetable_gain().is_some()) {
         let meaning = "the gain when both patterns have real times, with the same effort and no changes of train";
-        notes.push(format!("In a timetable: {meaning}."));
+        let crowding = if study.scenario.timing.crowding > Some(0.0) { ", and crowding counts" } else { "" };
+        notes.push(format!("In a timetable: {meaning}{crowding}."));
     }
     notes
 }

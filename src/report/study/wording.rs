@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::plan::{Proposal, Study};
+use crate::plan::{Proposal, Study, Timed};
 use crate::problem::Rule;
+use crate::report::timetable::operations::LIFTED_DWELL;
 use crate::support::text::{count, fixed, some_of};
 
 pub(super) fn baseline_name(study: &Study) -> &'static str {
@@ -22,10 +23,19 @@ pub(super) fn verdict(study: &Study) -> Vec<String> {
     let sentences = [
         Some(gains_in_words(study, baseline)),
         losing.map(|gammas| format!("In a timetable, {baseline} is better than the proposal for gamma {gammas}.")),
+        range(study, |proposal| timed(proposal)?.under_crowding?.gain()).map(|gain| {
+            format!(
+                "The timetables do not weigh crowding. Counting it leaves {gain}; --crowding 1 times the trains for it."
+            )
+        }),
         range(study, rules_cost).map(|cost| format!("The rules cost {cost} of the baseline's passenger-minutes.")),
         safest_in_words(study),
     ];
     sentences.into_iter().flatten().collect()
+}
+
+pub(super) fn timed(proposal: &Proposal) -> Option<&Timed> {
+    proposal.timed.as_ref()?.as_ref().ok()
 }
 
 fn gains_in_words(study: &Study, baseline: &str) -> String {
@@ -119,6 +129,16 @@ pub(super) fn cautions(study: &Study) -> Vec<String> {
         cautions.push(format!("The method stopped at its budget, with its best pattern so far, for gamma {gammas}."));
     }
     cautions.extend(missing_timetables(study));
+    if study.proposals.iter().filter_map(timed).next().is_some() {
+        let is_assumed = study.scenario.line().run_times().is_none();
+        let assumed =
+            "The train sets and train-hours assume 10 minutes for each section, since no running times were given.";
+        cautions.extend(is_assumed.then(|| assumed.to_owned()));
+        cautions.extend(study.scenario.timing.seats_note().map(|note| format!("Seats: {note}")));
+    }
+    if let Some(gammas) = gammas_where(study, |proposal| timed(proposal).is_some_and(|timed| timed.is_dwell_lifted)) {
+        cautions.push(format!("Gamma {gammas}: {LIFTED_DWELL}"));
+    }
     cautions
 }
 

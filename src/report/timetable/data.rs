@@ -11,21 +11,22 @@ use crate::timetable::{Assessment, Call, Setup, Timetable, TimetableStudy};
 
 /// `timetable.csv`: a row for each train and station, which `Scenario::read_timetable` reads back.
 pub(super) fn csv(study: &TimetableStudy) -> Vec<u8> {
-    let timetable = &study.proposal.timetable;
+    timetable_csv(&study.scenario, &study.setup, &study.proposal)
+}
+
+pub(super) fn timetable_csv(scenario: &Scenario, setup: &Setup, timed: &Assessment) -> Vec<u8> {
+    let timetable = &timed.timetable;
     let mut table = Table::new("")
         .text(["train", "station", "stop"])
         .numbers(["arrival", "departure", "load", "format"])
         .text(["note"]);
-    let note = study.scenario.notes.demand.as_ref().map_or_else(String::new, |note| format!("Demand: {note}"));
-    for ((name, calls), loads) in timetable.names().iter().zip(timetable.trains()).zip(study.loads()) {
+    let note = scenario.notes.demand.as_ref().map_or_else(String::new, |note| format!("Demand: {note}"));
+    for ((name, calls), loads) in timetable.names().iter().zip(timetable.trains()).zip(&timed.loads) {
         for call in calls {
-            let place = [
-                name.clone(),
-                study.setup.names()[call.station].clone(),
-                if call.stops { "yes" } else { "no" }.to_owned(),
-            ];
-            let times = [call.arrival, call.departure].map(|time| clock::full(study.setup.start + time));
-            let load = exact((loads.get(call.station).unwrap_or(&0.0) * 10.0).round() / 10.0);
+            let place =
+                [name.clone(), setup.names()[call.station].clone(), if call.stops { "yes" } else { "no" }.to_owned()];
+            let times = [call.arrival, call.departure].map(|time| clock::full(setup.start + time));
+            let load = exact((loads.get(call.station).unwrap_or(&0.0) / setup.demand_cycles * 10.0).round() / 10.0);
             table.row(place.into_iter().chain(times).chain([load, TIMETABLE_FORMAT.to_owned(), note.clone()]));
         }
     }
@@ -40,6 +41,8 @@ pub(super) fn calls_json(names: &[String], timetable: &Timetable) -> Value {
 pub(crate) fn assessment_json(scenario: &Scenario, setup: &Setup, timed: &Assessment) -> Value {
     let mut json = json!({
         "z": timed.z,
+        "fleet": timed.circulation.sets,
+        "train_hours": timed.circulation.train_hours,
         "pattern": timed.timetable.pattern().strings(),
         "stations": setup.names(),
         "run_times": setup.run_times,
@@ -60,6 +63,12 @@ impl TimetableStudy {
     pub fn to_json(&self) -> String {
         let mut json = assessment_json(&self.scenario, &self.setup, &self.proposal);
         json["z_baseline"] = json!(self.baseline.as_ref().map(|baseline| baseline.z));
+        json["baseline_fleet"] = json!(self.baseline.as_ref().map(|baseline| baseline.circulation.sets));
+        json["baseline_train_hours"] = json!(self.baseline.as_ref().map(|baseline| baseline.circulation.train_hours));
+        json["under_crowding"] = json!(self.under_crowding.map(|crowded| {
+            json!({ "z": crowded.z, "z_baseline": crowded.baseline_z, "gain_percent": crowded.gain() })
+        }));
+        json["dwell_lifted"] = json!(self.is_dwell_lifted);
         json["z_published"] = json!(self.published.as_ref().map(|published| published.z));
         json["worse_than_published"] = json!(self.is_worse_than_published());
         json["verdict"] = json!(verdict(self));

@@ -5,14 +5,16 @@ mod data;
 mod export;
 mod gtfs;
 mod netzgrafik;
+pub(super) mod operations;
 mod oudia;
 mod output;
 mod service;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod tradeoff;
 mod wording;
 
-#[cfg(feature = "cli")]
-pub(crate) use data::assessment_json;
 pub use service::ServiceHours;
+#[cfg(feature = "cli")]
+pub(crate) use {data::assessment_json, operations::sets_and_hours, operations::standing};

@@ -1,5 +1,6 @@
 //! A timetable's tables for people.
 
+use super::operations::fleet_note;
 use super::wording::baseline_name;
 use crate::report::table::{Table, cell};
 use crate::support::clock;
@@ -12,11 +13,13 @@ const MOST_CONNECTIONS: usize = 12;
 pub(super) fn costs(study: &TimetableStudy) -> Table {
     let (setup, trains) = (&study.setup, count(study.proposal.timetable.trains().len(), "train"));
     let title = format!("{}: {} stations, {trains}", study.scenario.name, setup.stations());
-    let mut table = Table::new(title).text(["timetable"]).numbers(["Z", "minutes a trip", "gain %"]);
+    let mut table =
+        Table::new(title).text(["timetable"]).numbers(["Z", "minutes a trip", "gain %", "train sets", "train-hours"]);
     let trips: f64 = setup.demand.by_pair().iter().sum();
     let mut row = |name: String, timed: Option<&Assessment>, gain: Option<f64>| {
-        if let Some(Assessment { z, .. }) = timed {
-            table.row([name, cell(*z, 1), cell((trips > 0.0).then(|| z / trips), 2), cell(gain, 1)]);
+        if let Some(Assessment { z, circulation, .. }) = timed {
+            let costs = [name, cell(*z, 1), cell((trips > 0.0).then(|| z / trips), 2), cell(gain, 1)];
+            table.row(costs.into_iter().chain([circulation.sets.to_string(), cell(circulation.train_hours, 1)]));
         }
     };
     row("today, as published".to_owned(), study.published.as_ref(), None);
@@ -26,11 +29,12 @@ pub(super) fn costs(study: &TimetableStudy) -> Table {
         Some(&study.proposal),
         study.gain(),
     );
-    table.notes.push(
-        "Z is the passenger-minutes beyond the non-stop time, waiting included. \
-         It is the best found, not proven optimal."
-            .to_owned(),
-    );
+    let included =
+        if setup.crowding > 0.0 { "waiting and crowding included, to within 0.01%" } else { "waiting included" };
+    table.notes.push(format!(
+        "Z is the passenger-minutes beyond the non-stop time, {included}. It is the best found, not proven optimal."
+    ));
+    table.notes.push(fleet_note(setup));
     table.notes.push(format!("Settings: {}.", setup.label()));
     table
 }

@@ -1,11 +1,17 @@
 //! What a timetable's study says, in sentences.
 
+use super::operations::{self, LIFTED_DWELL};
+use crate::problem::Scenario;
 use crate::report::study::wording::{rules_in_words, trains_of_rules};
-use crate::support::text::{count, fixed, some_of};
+use crate::support::text::{count, fixed};
 use crate::timetable::{PublishedTimetable, TimetableStudy};
 
 pub(super) fn baseline_name(study: &TimetableStudy) -> &'static str {
-    if study.scenario.today().is_some() { "today's stops" } else { "all-stop" }
+    name_of_baseline(&study.scenario)
+}
+
+pub(super) fn name_of_baseline(scenario: &Scenario) -> &'static str {
+    if scenario.today().is_some() { "today's stops" } else { "all-stop" }
 }
 
 pub(super) fn verdict(study: &TimetableStudy) -> Vec<String> {
@@ -15,20 +21,22 @@ pub(super) fn verdict(study: &TimetableStudy) -> Vec<String> {
         (Some(baseline), Some(gain)) => {
             let (verb, hours) = (if gain < 0.0 { "loses" } else { "gains" }, (baseline.z - proposal.z).abs() / 60.0);
             let (percent, hours) = (fixed(gain.abs(), 1), fixed(hours, 1));
+            let crowding = if study.setup.crowding > 0.0 { ", with crowding counted in both" } else { "" };
             format!(
                 "This timetable {verb} {percent}% ({hours} passenger-hours) against {name}, \
-                 timed with the same settings and effort."
+                 timed with the same settings and effort{crowding}."
             )
         }
         (Some(_), None) => format!("Nothing can be gained: under {name} no traveller loses any time."),
         (None, _) => format!("There is no gain to give, since {name} cannot be timed."),
     });
+    sentences.push(operations::fleet(study, name));
+    sentences.extend(operations::seats(study));
     let overtakings = count(proposal.overtakings.len(), "overtaking");
     sentences.push(format!(
         "It can run: it keeps the running times, dwells, headway and tracks, with {overtakings} a cycle."
     ));
     sentences.extend(worst_station(study));
-    sentences.extend(crowding(study));
     if let Some(published) = study.published.as_ref().filter(|_| !study.is_worse_than_published()) {
         sentences.push(format!(
             "Today's timetable as published costs {} passenger-hours, and this one {}. That difference is not a gain of \
@@ -74,30 +82,22 @@ fn worst_station(study: &TimetableStudy) -> Option<String> {
     })
 }
 
-fn crowding(study: &TimetableStudy) -> Option<String> {
-    let seats = Some(study.seats()).filter(|seats| !seats.is_empty())?;
-    let (loads, names) = (study.loads(), study.proposal.timetable.names());
-    let is_over = |&train: &usize| loads[train].iter().any(|&load| load > seats[train]);
-    let over: Vec<&String> = (0..loads.len()).filter(is_over).map(|train| &names[train]).collect();
-    Some(match over[..] {
-        [] => "Every passenger has a seat.".to_owned(),
-        _ => {
-            format!("Some passengers have no seat on train {}. The search does not weigh crowding.", some_of(&over, 12))
-        }
-    })
-}
-
 /// Where the figures come from. These stand on every chart too.
 pub(super) fn sources(study: &TimetableStudy) -> Vec<String> {
-    let (notes, line) = (&study.scenario.notes, study.scenario.line());
-    let assumed =
-        "none were given, so 10 minutes are assumed for each section. They change neither the stops nor the cost.";
+    sources_of(&study.scenario)
+}
+
+pub(super) fn sources_of(scenario: &Scenario) -> Vec<String> {
+    let (notes, line) = (&scenario.notes, scenario.line());
+    let assumed = "none were given, so 10 minutes are assumed for each section. \
+        The train sets, the train-hours and any cost of crowding rest on that.";
     let run_times = if line.run_times().is_some() { line.run_times_note.as_deref() } else { Some(assumed) };
     let labelled = [
         ("Demand", notes.demand.as_deref()),
         ("Today's pattern", notes.today.as_deref()),
         ("Running times", run_times),
         ("Tracks", line.tracks_note.as_deref()),
+        ("Seats", scenario.timing.seats_note()),
     ];
     labelled.into_iter().filter_map(|(what, note)| Some(format!("{what}: {}", note?))).collect()
 }
@@ -128,6 +128,7 @@ pub(super) fn cautions(study: &TimetableStudy) -> Vec<String> {
         let name = names.map_or_else(|| (train + 1).to_string(), |names| names[train].clone());
         cautions.push(format!("No train of today's runs the whole line, so train {name} is extended."));
     }
+    cautions.extend(study.is_dwell_lifted.then(|| LIFTED_DWELL.to_owned()));
     if study.cut_short {
         cautions.push(
             "The search was interrupted. This is its best timetable so far, and the efforts were not equal.".to_owned(),

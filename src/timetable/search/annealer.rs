@@ -108,7 +108,8 @@ impl<'a> Annealer<'a> {
             for _ in 0..MOVES_AT_A_TEMPERATURE {
                 self.step(temperature, reach, rng);
             }
-            let besides = self.crowding.as_mut().map_or(0, Crowding::take_work) + self.fleet.as_mut().map_or(0, Fleet::take_work);
+            let besides =
+                self.crowding.as_mut().map_or(0, Crowding::take_work) + self.fleet.as_mut().map_or(0, Fleet::take_work);
             meter.spend(MOVES_AT_A_TEMPERATURE + besides);
             meter.look();
         }
@@ -187,7 +188,9 @@ impl<'a> Annealer<'a> {
             shortage = fleet.shortage(task, schedule);
             energy = Energy::of(uncrowded, overstay, shortage);
         }
-        if let Some(crowding) = self.crowding.as_mut().filter(|_| energy.value <= limit && uncrowded.unserved_pairs == 0.0) {
+        if let Some(crowding) =
+            self.crowding.as_mut().filter(|_| energy.value <= limit && uncrowded.unserved_pairs == 0.0)
+        {
             crowding.start(task, &draft.stops, &self.current.draft.overloads);
             energy = crowding.settle(task, self.scorer, platforms, limit, |cost| Energy::of(cost, overstay, shortage));
         }

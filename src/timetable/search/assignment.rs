@@ -86,7 +86,8 @@ impl Assignment {
         }
         for (station, travellers) in block.by_origin.iter().enumerate().rev() {
             let (platform, stops) = platforms.at(station);
-            let (paid, choices) = (&self.paid[station * trains..][..trains], &mut self.choices[station * trains..][..stops.len()]);
+            let (paid, choices) =
+                (&self.paid[station * trains..][..trains], &mut self.choices[station * trains..][..stops.len()]);
             let leaving = &stops[..platform.leaving];
 
             let (mut shortest, mut best) = ([NEVER; LANES], [NEVER; LANES]);
@@ -99,7 +100,8 @@ impl Assignment {
                 by_boarding[position % N].0 = own;
             }
             // Those who plan ahead weigh each journey by how near it is to the shortest.
-            let (mut mean, mut weights, mut longer) = ([platform.wait; LANES], [f32::MIN_POSITIVE; LANES], [0.0; LANES]);
+            let (mut mean, mut weights, mut longer) =
+                ([platform.wait; LANES], [f32::MIN_POSITIVE; LANES], [0.0; LANES]);
             for (position, (stop, choices)) in leaving.iter().zip(&mut *choices).enumerate().rev() {
                 let own = &by_boarding[position % N].0;
                 (best, choices.boarding) = choose_between(own, &each(|lane| best[lane] + stop.gap_after), sharpness);
@@ -131,8 +133,10 @@ impl Assignment {
                 let train = usize::from(stop.train);
                 let mut onward = arrivals[train % N].0;
                 if self.with_changes && !leaving.is_empty() {
-                    let (waiting, change_at) = (&from_platform[usize::from(stop.change_to) % N].0, stop.change_at + paid[train]);
-                    (onward, choices.changing) = choose_between(&each(|lane| waiting[lane] + change_at), &onward, sharpness);
+                    let (waiting, change_at) =
+                        (&from_platform[usize::from(stop.change_to) % N].0, stop.change_at + paid[train]);
+                    (onward, choices.changing) =
+                        choose_between(&each(|lane| waiting[lane] + change_at), &onward, sharpness);
                 }
                 let arrival = stop.arrival + paid[train];
                 arrivals[train % N].0 = each(|lane| lower(onward[lane], here[lane] + arrival));
@@ -149,7 +153,8 @@ impl Assignment {
         let mut coming = aboard;
         for (station, travellers) in block.by_origin.iter().enumerate() {
             let (platform, stops) = platforms.at(station);
-            let (choices, riders) = (&self.choices[station * trains..][..stops.len()], &mut self.riders[station * trains..][..trains]);
+            let (choices, riders) =
+                (&self.choices[station * trains..][..stops.len()], &mut self.riders[station * trains..][..trains]);
             let leaving = &stops[..platform.leaving];
             for (position, stop) in leaving.iter().enumerate() {
                 coming[position % N].0 = each(|lane| stop.share_before * travellers.random[lane]);

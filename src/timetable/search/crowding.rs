@@ -15,7 +15,9 @@ use super::task::Task;
 use crate::problem::Stops;
 use crate::support::simd::higher;
 
-pub(super) fn knob(name: &str, default: f64) -> f64 { std::env::var(name).map_or(default, |v| v.parse().unwrap()) }
+pub(super) fn knob(name: &str, default: f64) -> f64 {
+    std::env::var(name).map_or(default, |v| v.parse().unwrap())
+}
 pub static STATS: [std::sync::atomic::AtomicU64; 3] = [const { std::sync::atomic::AtomicU64::new(0) }; 3];
 
 /// A draft that has no near neighbour to start from may take this many assignments.
@@ -68,7 +70,14 @@ impl Crowding {
             seats: (0..task.trains()).map(|train| (setup.capacity(train) / scorer.all_trips).min(2.0) as f32).collect(),
             full_prices: setup.run_times.iter().map(|&time| (setup.crowding * time as f64) as f32).collect(),
             passes: 0,
-            k: [knob("PASSES", 6.0), knob("KAPPA", 0.03), knob("TOL", 1e-4), knob("FIRST", 0.3), knob("UNDER", 1.0), knob("PRICE", 1.0)],
+            k: [
+                knob("PASSES", 6.0),
+                knob("KAPPA", 0.03),
+                knob("TOL", 1e-4),
+                knob("FIRST", 0.3),
+                knob("UNDER", 1.0),
+                knob("PRICE", 1.0),
+            ],
         }
     }
 

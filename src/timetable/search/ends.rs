@@ -67,7 +67,8 @@ fn misfit(task: &Task, draft: &Draft) -> f64 {
 fn within_rules(task: &Task, mut draft: Draft, rng: &mut Rng) -> Option<Draft> {
     let Task { setup, service, .. } = task_for(task, &draft)?;
     capacity::check(setup, &service).ok()?;
-    let mut stops: Vec<Stops> = service.freedoms().iter().zip(&draft.stops).map(|(own, &stops)| own.nearest(stops)).collect();
+    let mut stops: Vec<Stops> =
+        service.freedoms().iter().zip(&draft.stops).map(|(own, &stops)| own.nearest(stops)).collect();
     service.meet_quotas(&mut stops, |trains| rng.pick(trains));
     stops.into_iter().enumerate().for_each(|(train, stops)| draft.set_stops(task, train, stops));
     Some(draft)

@@ -64,9 +64,17 @@ impl Fleet {
     pub fn shortage(&mut self, task: &Task, schedule: &Schedule) -> f64 {
         self.read(task, schedule);
         let busy_sets = self.busy as f64 / f64::from(self.cycle);
-        let needed = if busy_sets > self.sets as f64 + NEAR { busy_sets + NEAR } else { (self.least_sets() as f64).min(busy_sets.max(self.sets as f64) + NEAR) };
+        let needed = if busy_sets > self.sets as f64 + NEAR {
+            busy_sets + NEAR
+        } else {
+            (self.least_sets() as f64).min(busy_sets.max(self.sets as f64) + NEAR)
+        };
         let beyond = needed - self.sets as f64;
-        if beyond <= 0.0 { 0.0 } else { PENALTY * f64::from(self.cycle) * (beyond + (busy_sets + NEAR - self.sets as f64).max(0.0)) }
+        if beyond <= 0.0 {
+            0.0
+        } else {
+            PENALTY * f64::from(self.cycle) * (beyond + (busy_sets + NEAR - self.sets as f64).max(0.0))
+        }
     }
 
     fn read(&mut self, task: &Task, schedule: &Schedule) {
@@ -77,7 +85,8 @@ impl Fleet {
             for visit in schedule.at(*station).iter().filter(|visit| visit.starts || visit.ends) {
                 let time = i64::from(visit.arrival + visit.lag) + task.run_time_to[*station];
                 self.busy += if visit.ends { 2 * time } else { -2 * time };
-                (if visit.ends { &mut *arrivals } else { &mut *departures }).push(time.rem_euclid(self.cycle.into()) as i32);
+                (if visit.ends { &mut *arrivals } else { &mut *departures })
+                    .push(time.rem_euclid(self.cycle.into()) as i32);
             }
         }
     }
@@ -119,7 +128,11 @@ impl Fleet {
             leaving.extend(departures);
             leaving.extend(arrivals.iter().map(|time| wrapped(mirror - time)));
             let ahead_at = |&time: &i32| -> i32 {
-                leaving.iter().zip(&*ready).map(|(&leaves, &ready)| i32::from(leaves <= time) - i32::from(ready <= time)).sum()
+                leaving
+                    .iter()
+                    .zip(&*ready)
+                    .map(|(&leaves, &ready)| i32::from(leaves <= time) - i32::from(ready <= time))
+                    .sum()
             };
             let standing_over = leaving.iter().map(ahead_at).fold(0, i32::max);
             waiting += i64::from(standing_over * cycle + leaving.iter().sum::<i32>() - ready.iter().sum::<i32>());

@@ -32,7 +32,7 @@ mod task;
 mod tests;
 
 pub(crate) use draft::Draft;
-pub(super) use moves::TIMING_SHARE;
 pub(super) use energy::Fault;
+pub(super) use moves::TIMING_SHARE;
 pub(super) use race::race;
 pub(super) use task::{EndChoices, LossLimit, Task};

@@ -69,7 +69,11 @@ pub(in crate::timetable) fn race(
     let runner = |round: &Round| Runner {
         task,
         scorer: &scorer,
-        cooling: Cooling { hot: round.hot * super::crowding::knob("HEAT", 1.0), cold: round.cold, longest_shift: task.cycle / round.shifts_a_cycle },
+        cooling: Cooling {
+            hot: round.hot * super::crowding::knob("HEAT", 1.0),
+            cold: round.cold,
+            longest_shift: task.cycle / round.shifts_a_cycle,
+        },
         tie_width: super::crowding::knob(&format!("TIE{}", round.tie_width), round.tie_width.into()) as f32,
     };
     let mut population: Vec<(Energy, Draft)> = known.into_iter().map(|draft| runner(&ROUNDS[0]).judge(draft)).collect();
@@ -93,7 +97,11 @@ pub(in crate::timetable) fn race(
             };
             let mut own = Meter::new(work, time, u64::MAX).under(meter.control());
             own.look();
-            if round.perturbs { runner.perturb_and_anneal(draft, &mut rng, own) } else { runner.anneal(draft, &mut rng, &mut own) }
+            if round.perturbs {
+                runner.perturb_and_anneal(draft, &mut rng, own)
+            } else {
+                runner.anneal(draft, &mut rng, &mut own)
+            }
         };
         let finished: Vec<(Energy, Draft)> = (0..round.runs).into_par_iter().with_max_len(1).map(run).collect();
         population.extend(finished);
@@ -102,14 +110,23 @@ pub(in crate::timetable) fn race(
         share_left -= round.share;
         if std::env::var("TRACE").is_ok() {
             let z = |d: &Draft| crate::timetable::Assessment::new(task.setup, runner.timetable(d)).map_or(0.0, |t| t.z);
-            let st: Vec<u64> = super::crowding::STATS.iter().map(|s| s.swap(0, std::sync::atomic::Ordering::Relaxed)).collect();
-            eprintln!("{number} {st:?} {:?}", population.iter().take(4).map(|(e, d)| ((e.value * scorer.all_trips / 60.0) as u64, z(d) as u64)).collect::<Vec<_>>());
+            let st: Vec<u64> =
+                super::crowding::STATS.iter().map(|s| s.swap(0, std::sync::atomic::Ordering::Relaxed)).collect();
+            eprintln!(
+                "{number} {st:?} {:?}",
+                population
+                    .iter()
+                    .take(4)
+                    .map(|(e, d)| ((e.value * scorer.all_trips / 60.0) as u64, z(d) as u64))
+                    .collect::<Vec<_>>()
+            );
         }
     }
     if let Some(fault) = population[0].0.fault {
         return Err(fault);
     }
-    let (runner, acceptable) = (runner(&ROUNDS[0]), population.into_iter().filter(|(energy, _)| energy.fault.is_none()));
+    let (runner, acceptable) =
+        (runner(&ROUNDS[0]), population.into_iter().filter(|(energy, _)| energy.fault.is_none()));
     Ok(acceptable.map(|(_, draft)| (draft.clone(), runner.timetable(&draft))).collect())
 }
 

@@ -206,7 +206,8 @@ impl Dispatcher {
             }
             standing = kept;
         }
-        *overstay += visits.iter().map(|visit| (visit.departure - visit.arrival - task.longest_dwell).max(0)).sum::<i32>();
+        *overstay +=
+            visits.iter().map(|visit| (visit.departure - visit.arrival - task.longest_dwell).max(0)).sum::<i32>();
     }
 }
 

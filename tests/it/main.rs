@@ -14,6 +14,7 @@ mod known_values;
 mod layout;
 mod library;
 mod matrix_suites;
+mod operations;
 mod own_heuristic;
 mod plan;
 mod publishing;

@@ -1,6 +1,9 @@
 //! The checker against a tick-by-tick count, the scorer against simulated passengers, and the search against
 //! trying every timetable.
 
+mod seats;
+mod sets;
+
 use proptest::prelude::*;
 
 use super::check::conflicts;
@@ -177,7 +180,11 @@ fn least_z(setup: &Setup, choices: &[Vec<Vec<Call>>], placed: &mut Vec<Vec<Call>
             return f64::INFINITY;
         }
         if placed.len() == choices.len() {
-            return Assessment::new(setup, timetable).map_or(f64::INFINITY, |timed| timed.z);
+            let is_within_fleet = |timed: &Assessment| setup.fleet.is_none_or(|fleet| timed.circulation.sets <= fleet);
+            return Assessment::new(setup, timetable)
+                .ok()
+                .filter(is_within_fleet)
+                .map_or(f64::INFINITY, |timed| timed.z);
         }
     }
     let mut least = f64::INFINITY;

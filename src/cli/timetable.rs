@@ -110,7 +110,9 @@ pub(super) fn run(args: Args, control: &Control) -> Result<()> {
 
     let study = progress::shown(control, |control| timetabler.run_with(&scenario, control))?;
     console::print(if args.json { study.to_json() + "\n" } else { study.to_string() })?;
-    study.write(&args.out, args.hours.unwrap_or_default())?;
+    for remark in study.write_with_remarks(&args.out, args.hours.unwrap_or_default())? {
+        console::remark(format!("warning: {remark}"));
+    }
     if scenario.line().coordinates().is_none() && args.hours.is_some() {
         console::remark("warning: there is no gtfs.zip, since the stations have no coordinates");
     }

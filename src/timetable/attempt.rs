@@ -28,9 +28,11 @@ const MOST_MOVES_A_CALL: f64 = 40_000.0;
 /// With the stops given, a search has this share of the moves. One that chooses stops spends less than this share on
 /// its times, so today's stops are never timed with less effort than the proposal that they are compared with.
 const SHARE_FOR_GIVEN_STOPS: f64 = 0.5;
-/// Under crowding there is this many times the work, since a move's loads take longer than the move.
+/// Under crowding there is this many times the work, since a move's loads take longer than the move. The least
+/// stands for about six seconds.
 const WORK_UNDER_CROWDING: f64 = 2.0;
-/// The same where the search chooses the ends too. More would spend more on its times than today's stops get.
+const LEAST_WORK_UNDER_CROWDING: f64 = 3.2e8;
+/// The work where the search chooses the ends too. More would spend more on its times than today's stops get.
 const WORK_WITH_ENDS: f64 = 1.5;
 const _: () = assert!(SHARE_FOR_GIVEN_STOPS >= TIMING_SHARE * WORK_WITH_ENDS);
 
@@ -139,15 +141,17 @@ impl Attempt<'_> {
     fn standard_moves(&self) -> f64 {
         let freedoms = self.service.freedoms();
         let calls = freedoms.iter().map(|freedom| freedom.must.span().len()).sum::<usize>() as f64;
-        let moves = (MOVES_FACTOR * calls * calls.sqrt()).clamp(LEAST_WORK / calls, MOST_WORK / calls);
+        let mut moves = (MOVES_FACTOR * calls * calls.sqrt()).clamp(LEAST_WORK / calls, MOST_WORK / calls);
+        if self.setup.crowding > 0.0 {
+            moves = (WORK_UNDER_CROWDING * moves).max(LEAST_WORK_UNDER_CROWDING / calls);
+        }
         let chooses_stops = freedoms.iter().any(|freedom| !freedom.choices().is_empty());
         let for_choices = match (self.end_choices, chooses_stops) {
             (Some(_), _) => WORK_WITH_ENDS,
             (None, true) => 1.0,
             (None, false) => SHARE_FOR_GIVEN_STOPS,
         };
-        let for_crowding = if self.setup.crowding > 0.0 { WORK_UNDER_CROWDING } else { 1.0 };
-        moves.min(MOST_MOVES_A_CALL * calls) * for_choices * for_crowding
+        moves.min(MOST_MOVES_A_CALL * calls) * for_choices
     }
 
     fn check_losses(&self, timed: &Assessment) -> Result<()> {

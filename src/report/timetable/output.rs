@@ -50,7 +50,7 @@ impl TimetableStudy {
     /// Does as [`write`](Self::write), and returns a warning for each file that its format could not hold as it is, or
     /// at all. The page has them too.
     pub fn write_with_remarks(&self, folder: impl AsRef<Path>, hours: ServiceHours) -> Result<Vec<String>> {
-        let (folder, circulation) = (folder.as_ref(), &service::circulation(self));
+        let (folder, circulation) = (folder.as_ref(), &self.proposal.circulation);
         files::write(&folder.join("timetable.csv"), data::csv(self))?;
         let remarks = [
             write_export(folder, "netzgrafik.json", netzgrafik::SIGNATURE, netzgrafik::export(self, circulation))?,
@@ -78,7 +78,7 @@ impl TimetableStudy {
     /// The same with both directions, and the sets' turns between them.
     #[cfg(feature = "plots")]
     pub fn diagram_of_both_directions(&self) -> String {
-        self.diagram_plot(Some(&service::circulation(self))).svg
+        self.diagram_plot(Some(&self.proposal.circulation)).svg
     }
 
     #[cfg(feature = "plots")]
@@ -101,7 +101,7 @@ impl TimetableStudy {
         use crate::report::plots::line;
 
         let (setup, line_names) = (&self.setup, (self.scenario.name.as_str(), self.setup.names()));
-        let circulation = &service::circulation(self);
+        let circulation = &self.proposal.circulation;
         let diagrams = [None, Some(circulation)].map(|circulation| self.diagram_plot(circulation));
         diagrams.iter().try_for_each(|diagram| diagram.write(folder))?;
         let mut load_notes: Vec<String> =

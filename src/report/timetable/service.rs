@@ -39,10 +39,6 @@ impl ServiceHours {
     }
 }
 
-pub(super) fn circulation(study: &TimetableStudy) -> Circulation {
-    Circulation::new(&study.proposal.timetable, study.setup.cycle, study.setup.turn_time)
-}
-
 /// One of the times in a day that a train runs.
 pub(super) struct Run {
     pub train: DirectedTrain,

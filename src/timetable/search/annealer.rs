@@ -19,6 +19,10 @@ use crate::support::rng::Rng;
 /// The temperature and the clock are looked at once in this many moves.
 const MOVES_AT_A_TEMPERATURE: u64 = 128;
 
+/// The bounds on the tie width under crowding, in seconds. A second is worth about 0.05% of Z.
+const WIDEST_TIE: f32 = 32.0;
+const NARROWEST_TIE: f32 = 0.25;
+
 /// A draft with all that is worked out from it.
 #[derive(Clone)]
 struct State {
@@ -47,6 +51,8 @@ pub(super) struct Cooling {
     pub hot: f64,
     pub cold: f64,
     pub longest_shift: i32,
+    /// Under crowding, the tie width as a multiple of the temperature.
+    pub tie_width: f64,
 }
 
 pub(super) struct Annealer<'a> {
@@ -63,8 +69,7 @@ pub(super) struct Annealer<'a> {
 }
 
 impl<'a> Annealer<'a> {
-    /// Under crowding, travellers share the journeys that differ by less than `tie_width` seconds.
-    pub fn new(task: &'a Task<'a>, scorer: &'a Scorer, draft: Draft, tie_width: f32) -> Self {
+    pub fn new(task: &'a Task<'a>, scorer: &'a Scorer, draft: Draft) -> Self {
         let freedoms = task.service.freedoms().iter().enumerate();
         let decisions =
             freedoms.flat_map(|(train, freedom)| freedom.choices().iter().map(move |at| (train, at))).collect();
@@ -77,7 +82,7 @@ impl<'a> Annealer<'a> {
             scorer,
             decisions,
             dispatcher: Dispatcher::new(),
-            crowding: (task.setup.crowding > 0.0).then(|| Crowding::new(task, scorer, tie_width)),
+            crowding: (task.setup.crowding > 0.0).then(|| Crowding::new(task, scorer, WIDEST_TIE)),
             fleet: task.setup.fleet.map(|sets| Fleet::new(task, sets)),
             current: state.clone(),
             trial: state,
@@ -105,6 +110,7 @@ impl<'a> Annealer<'a> {
         while !meter.exhausted() {
             let share = cooling.hot * libm::pow(cooling.cold / cooling.hot, meter.progress());
             let temperature = share * self.current.energy.value.min(UNSERVED_PENALTY);
+            self.set_tie_width((cooling.tie_width * temperature) as f32, self.current.energy.value + temperature);
             for _ in 0..MOVES_AT_A_TEMPERATURE {
                 self.step(temperature, reach, rng);
             }
@@ -112,6 +118,27 @@ impl<'a> Annealer<'a> {
                 self.crowding.as_mut().map_or(0, Crowding::take_work) + self.fleet.as_mut().map_or(0, Fleet::take_work);
             meter.spend(MOVES_AT_A_TEMPERATURE + besides);
             meter.look();
+        }
+    }
+
+    /// The draft with its energy as the plain scorer would give it. Under crowding the tie width is halved step by
+    /// step, since the equilibrium for a narrow one is hard to find from afar.
+    pub fn exactly(mut self) -> (Energy, Draft) {
+        let narrower = |width: &f32| (*width > NARROWEST_TIE).then_some(width / 2.0);
+        std::iter::successors(Some(WIDEST_TIE / 2.0), narrower)
+            .for_each(|width| self.set_tie_width(width, f64::INFINITY));
+        (self.current.energy, self.current.draft)
+    }
+
+    /// Under crowding, scores the current state again with another tie width.
+    fn set_tie_width(&mut self, seconds: f32, expected: f64) {
+        let Some(crowding) = self.crowding.as_mut().filter(|_| self.current.energy.overflow().is_none()) else {
+            return;
+        };
+        if crowding.set_tie_width(seconds.clamp(NARROWEST_TIE, WIDEST_TIE)) {
+            self.current.energy = self.score(self.task.stations(), f64::INFINITY, expected.is_finite());
+            self.trial.energy = self.current.energy;
+            self.keep_overloads();
         }
     }
 
@@ -174,12 +201,12 @@ impl<'a> Annealer<'a> {
         if differing.is_empty() {
             return 0..0;
         }
-        self.trial.energy = self.score(differing.start, limit);
+        self.trial.energy = self.score(differing.start, limit, limit.is_finite());
         differing
     }
 
     /// Each step can only add to the energy, so the dearer steps are left out once it is above the limit.
-    fn score(&mut self, first_changed: usize, limit: f64) -> Energy {
+    fn score(&mut self, first_changed: usize, limit: f64, is_near: bool) -> Energy {
         let (task, State { draft, schedule, platforms, costs, .. }) = (self.task, &mut self.trial);
         let (uncrowded, overstay) = (self.scorer.score(task, platforms, first_changed, costs), schedule.overstay());
         let mut energy = Energy::of(uncrowded, overstay, 0.0);
@@ -192,7 +219,8 @@ impl<'a> Annealer<'a> {
             self.crowding.as_mut().filter(|_| energy.value <= limit && uncrowded.unserved_pairs == 0.0)
         {
             crowding.start(task, &draft.stops, &self.current.draft.overloads);
-            energy = crowding.settle(task, self.scorer, platforms, limit, |cost| Energy::of(cost, overstay, shortage));
+            energy = crowding
+                .settle(task, self.scorer, platforms, limit, is_near, |cost| Energy::of(cost, overstay, shortage));
         }
         energy
     }

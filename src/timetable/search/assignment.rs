@@ -33,6 +33,7 @@ pub(super) struct Assignment {
     choices: Vec<Choices>,
     trains: usize,
     with_changes: bool,
+    headway: f32,
     tie_width: f32,
 }
 
@@ -46,7 +47,7 @@ impl Assignment {
             choices: vec![Choices::default(); cells],
             trains: task.trains(),
             with_changes: task.changes.is_some(),
-            // Letting a train go costs at least a headway, so then everyone boards the best train of the cycle.
+            headway: task.headway as f32,
             tie_width: tie_width.min(task.headway as f32),
         }
     }
@@ -54,6 +55,15 @@ impl Assignment {
     /// Works out the costs and the loads for the prices in `paid`. Every trip must have a journey.
     pub fn assign(&mut self, scorer: &Scorer, platforms: &Platforms) {
         assign_blocks(self, &scorer.blocks, platforms);
+    }
+
+    /// Letting a train go costs at least a headway. Up to that width, everyone boards the best train of the cycle.
+    pub fn set_tie_width(&mut self, seconds: f32) {
+        self.tie_width = seconds.min(self.headway);
+    }
+
+    pub fn tie_width(&self) -> f32 {
+        self.tie_width
     }
 
     /// The share of all trips that is on a train as it leaves one of its stops.

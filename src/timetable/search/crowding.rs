@@ -21,7 +21,7 @@ pub(super) fn knob(name: &str, default: f64) -> f64 {
 pub static STATS: [std::sync::atomic::AtomicU64; 3] = [const { std::sync::atomic::AtomicU64::new(0) }; 3];
 
 /// A draft that has no near neighbour to start from may take this many assignments.
-const MOST_PASSES_AFRESH: usize = 200;
+const MOST_PASSES_AFRESH: usize = 60;
 
 /// One train from one stop to the next.
 #[derive(Clone, Copy, Default)]
@@ -58,7 +58,7 @@ pub(super) struct Crowding {
     /// By section: its price at an overload of 1.
     full_prices: Vec<f32>,
     passes: u64,
-    k: [f64; 6],
+    k: [f64; 7],
 }
 
 impl Crowding {
@@ -73,12 +73,20 @@ impl Crowding {
             k: [
                 knob("PASSES", 6.0),
                 knob("KAPPA", 0.03),
-                knob("TOL", 1e-4),
+                knob("TOL", 1e-5),
                 knob("FIRST", 0.3),
                 knob("UNDER", 1.0),
                 knob("PRICE", 1.0),
+                knob("GROW", 3.0),
             ],
         }
+    }
+
+    /// Returns whether that changes it.
+    pub fn set_tie_width(&mut self, seconds: f32) -> bool {
+        let before = self.assignment.tie_width();
+        self.assignment.set_tie_width(seconds);
+        self.assignment.tie_width() != before
     }
 
     /// The work since it was last taken, in moves.
@@ -120,11 +128,14 @@ impl Crowding {
         scorer: &Scorer,
         platforms: &Platforms,
         limit: f64,
+        is_near: bool,
         energy_of: impl Fn(Cost) -> Energy,
     ) -> Energy {
         let mut best = Energy { value: f64::INFINITY, fault: None };
-        let passes = if limit.is_finite() { self.k[0] as usize } else { MOST_PASSES_AFRESH };
-        for pass in 0..passes {
+        let passes =
+            if is_near { self.k[0] as usize * if limit.is_finite() { 1 } else { 3 } } else { MOST_PASSES_AFRESH };
+        let mut reach = self.k[3] as f32 * self.assignment.tie_width();
+        for _ in 0..passes {
             self.assign(scorer, platforms);
             let (cost, imbalance) = (scorer.add_up(task, &self.assignment.costs), self.imbalance());
             let (undercharged, overcharged) = (f64::from(imbalance.undercharged), f64::from(imbalance.overcharged));
@@ -135,16 +146,28 @@ impl Crowding {
             }
             // What the prices may still rise by, in seconds for each trip, if the move is to be taken.
             let slack = limit - (energy.value - undercharged - self.k[4] * overcharged);
-            if undercharged + overcharged <= self.k[2] * cost.seconds || slack < self.k[1] * undercharged {
+            if undercharged + overcharged <= self.k[2] * cost.seconds * f64::from(self.assignment.tie_width())
+                || slack < self.k[1] * undercharged
+            {
                 break;
             }
-            let length = if pass == 0 { (slack / undercharged).min(self.k[3]) as f32 } else { imbalance.step_length };
-            for leg in &mut self.legs {
-                leg.step = higher(length * leg.excess, -leg.overload);
-                leg.overload += leg.step;
-            }
+            reach = self.k[6] as f32 * self.step(imbalance.step_length, reach.min(slack as f32));
         }
         best
+    }
+
+    /// Moves each overload by a share of its excess, but the prices by no more than `reach`. Returns how far they moved.
+    /// Both are in seconds for each trip.
+    fn step(&mut self, length: f32, reach: f32) -> f32 {
+        let moving = self.legs.iter().filter(|leg| leg.excess > 0.0 || leg.overload > 0.0);
+        let length = length.min(reach / moving.map(|leg| leg.seats * leg.full_price * leg.excess.abs()).sum::<f32>());
+        let mut moved = 0.0;
+        for leg in &mut self.legs {
+            leg.step = higher(length * leg.excess, -leg.overload);
+            leg.overload += leg.step;
+            moved += leg.seats * leg.full_price * leg.step.abs();
+        }
+        moved
     }
 
     fn assign(&mut self, scorer: &Scorer, platforms: &Platforms) {

@@ -33,20 +33,17 @@ struct Round {
     shifts_a_cycle: i32,
     /// Whether each run is a series of perturbations, each annealed briefly, in place of one long cooling.
     perturbs: bool,
-    /// Under crowding, travellers share the journeys that differ by less than this many seconds.
-    tie_width: f32,
 }
 
 /// Tuned on generated lines. The first round must be hot enough for trains to change places, and the last one only
 /// settles the seconds. With long runs in place of perturbing, results were about half a percent worse.
-#[rustfmt::skip]
 const ROUNDS: [Round; 6] = [
-    Round { survivors: 1, runs: 8, share: 0.16, hot: 8e-3, cold: 5e-4, shifts_a_cycle: 1, perturbs: false, tie_width: 60.0 },
-    Round { survivors: 4, runs: 4, share: 0.2, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1, perturbs: true, tie_width: 60.0 },
-    Round { survivors: 2, runs: 4, share: 0.2, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1, perturbs: true, tie_width: 60.0 },
-    Round { survivors: 2, runs: 4, share: 0.2, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1, perturbs: true, tie_width: 60.0 },
-    Round { survivors: 2, runs: 2, share: 0.2, hot: 1.5e-3, cold: 1e-4, shifts_a_cycle: 1, perturbs: false, tie_width: 20.0 },
-    Round { survivors: 2, runs: 2, share: 0.04, hot: 5e-5, cold: 1e-8, shifts_a_cycle: 16, perturbs: false, tie_width: 4.0 },
+    Round { survivors: 1, runs: 8, share: 0.16, hot: 8e-3, cold: 5e-4, shifts_a_cycle: 1, perturbs: false },
+    Round { survivors: 4, runs: 4, share: 0.2, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1, perturbs: true },
+    Round { survivors: 2, runs: 4, share: 0.2, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1, perturbs: true },
+    Round { survivors: 2, runs: 4, share: 0.2, hot: 3e-3, cold: 3e-4, shifts_a_cycle: 1, perturbs: true },
+    Round { survivors: 2, runs: 2, share: 0.2, hot: 1.5e-3, cold: 1e-4, shifts_a_cycle: 1, perturbs: false },
+    Round { survivors: 2, runs: 2, share: 0.04, hot: 5e-5, cold: 1e-8, shifts_a_cycle: 16, perturbs: false },
 ];
 /// The run after a perturbation has this many moves for each call of a train at a station, and this many more for each
 /// choice of stopping. Runs of under half that length, and longer ones, both did slightly worse.
@@ -66,22 +63,19 @@ pub(in crate::timetable) fn race(
     meter: &Meter,
 ) -> Result<Vec<Finalist>, Fault> {
     let scorer = Scorer::new(task);
-    let runner = |round: &Round| Runner {
-        task,
-        scorer: &scorer,
-        cooling: Cooling {
-            hot: round.hot * super::crowding::knob("HEAT", 1.0),
-            cold: round.cold,
-            longest_shift: task.cycle / round.shifts_a_cycle,
-        },
-        tie_width: super::crowding::knob(&format!("TIE{}", round.tie_width), round.tie_width.into()) as f32,
+    let runner = |round: &Round, run: usize| {
+        let (hot, mut cold, longest_shift) = (round.hot, round.cold, task.cycle / round.shifts_a_cycle);
+        if task.setup.crowding > 0.0 && round.perturbs {
+            cold *= super::crowding::knob("COLD", 0.2);
+        }
+        let tie_width = [super::crowding::knob("TA", 4.0), super::crowding::knob("TB", 1.0)][(run + run / 2) % 2];
+        Runner { task, scorer: &scorer, cooling: Cooling { hot, cold, longest_shift, tie_width } }
     };
-    let mut population: Vec<(Energy, Draft)> = known.into_iter().map(|draft| runner(&ROUNDS[0]).judge(draft)).collect();
+    let mut population: Vec<(Energy, Draft)> =
+        known.into_iter().map(|draft| runner(&ROUNDS[0], 0).judge(draft)).collect();
     let mut share_left = 1.0;
     for (number, round) in ROUNDS.iter().enumerate() {
-        let runner = runner(round);
-        // Energies under different tie widths cannot be compared.
-        population = population.into_iter().take(round.survivors).map(|(_, draft)| runner.judge(draft)).collect();
+        population.truncate(round.survivors);
         let work = (meter.left() as f64 * round.share / round.runs as f64) as u64;
         // Under a time limit, the runs that share a thread share the round's time.
         let in_turn = round.runs.div_ceil(rayon::current_num_threads()) as f64;
@@ -95,10 +89,11 @@ pub(in crate::timetable) fn race(
                 }
                 _ => population[run % population.len()].1.clone(),
             };
+            let runner = runner(round, run);
             let mut own = Meter::new(work, time, u64::MAX).under(meter.control());
             own.look();
             if round.perturbs {
-                runner.perturb_and_anneal(draft, &mut rng, own)
+                runner.perturb_and_anneal(population[run % population.len()].clone(), &mut rng, own)
             } else {
                 runner.anneal(draft, &mut rng, &mut own)
             }
@@ -109,7 +104,9 @@ pub(in crate::timetable) fn race(
         population.dedup_by(|a, b| a.0.value == b.0.value);
         share_left -= round.share;
         if std::env::var("TRACE").is_ok() {
-            let z = |d: &Draft| crate::timetable::Assessment::new(task.setup, runner.timetable(d)).map_or(0.0, |t| t.z);
+            let z = |d: &Draft| {
+                crate::timetable::Assessment::new(task.setup, runner(round, 0).timetable(d)).map_or(0.0, |t| t.z)
+            };
             let st: Vec<u64> =
                 super::crowding::STATS.iter().map(|s| s.swap(0, std::sync::atomic::Ordering::Relaxed)).collect();
             eprintln!(
@@ -126,7 +123,7 @@ pub(in crate::timetable) fn race(
         return Err(fault);
     }
     let (runner, acceptable) =
-        (runner(&ROUNDS[0]), population.into_iter().filter(|(energy, _)| energy.fault.is_none()));
+        (runner(&ROUNDS[0], 0), population.into_iter().filter(|(energy, _)| energy.fault.is_none()));
     Ok(acceptable.map(|(_, draft)| (draft.clone(), runner.timetable(&draft))).collect())
 }
 
@@ -135,7 +132,6 @@ struct Runner<'a> {
     task: &'a Task<'a>,
     scorer: &'a Scorer,
     cooling: Cooling,
-    tie_width: f32,
 }
 
 impl Runner<'_> {
@@ -144,30 +140,31 @@ impl Runner<'_> {
     }
 
     fn judge(&self, draft: Draft) -> (Energy, Draft) {
-        Annealer::new(&self.task_for(&draft), self.scorer, draft, self.tie_width).best
+        Annealer::new(&self.task_for(&draft), self.scorer, draft).exactly()
     }
 
     fn timetable(&self, draft: &Draft) -> Timetable {
         let task = self.task_for(draft);
-        Annealer::new(&task, self.scorer, draft.clone(), self.tie_width).schedule().timetable(&task)
+        Annealer::new(&task, self.scorer, draft.clone()).schedule().timetable(&task)
     }
 
     fn anneal(&self, draft: Draft, rng: &mut Rng, meter: &mut Meter) -> (Energy, Draft) {
         let task = self.task_for(&draft);
-        let mut annealer = Annealer::new(&task, self.scorer, draft, self.tie_width);
+        let mut annealer = Annealer::new(&task, self.scorer, draft);
         annealer.anneal(self.cooling, rng, meter);
-        annealer.best
+        self.judge(annealer.best.1)
     }
 
     /// Perturbs the best draft and anneals from there, again and again, until the meter ends.
-    fn perturb_and_anneal(&self, draft: Draft, rng: &mut Rng, mut meter: Meter) -> (Energy, Draft) {
+    fn perturb_and_anneal(&self, mut best: (Energy, Draft), rng: &mut Rng, mut meter: Meter) -> (Energy, Draft) {
         let moves_for = |freedom: &Freedom| {
             MOVES_AFTER_PERTURBING_A_CALL * freedom.must.span().len()
                 + MOVES_AFTER_PERTURBING_A_CHOICE * freedom.choices().len()
         };
-        let moves = self.task_for(&draft).service.freedoms().iter().map(moves_for).sum::<usize>() as u64;
-        let moves = (moves as f64 * super::crowding::knob("LONG", 1.0)) as u64;
-        let mut best = self.judge(draft);
+        let moves = self.task_for(&best.1).service.freedoms().iter().map(moves_for).sum::<usize>() as u64;
+        let moves = (moves as f64
+            * super::crowding::knob("LONG", if self.task.setup.crowding > 0.0 { 2.5 } else { 1.0 }))
+            as u64;
         while !meter.exhausted() {
             // Perturbing is wasted without a whole run after it. Under a time limit, only a first run shows that one fits.
             let has_time = meter.left() >= moves && (meter.time_left().is_none() || meter.spent() > 0);

@@ -39,7 +39,7 @@ fn wander_under(
     let pair_costs = vec![Some(10.0); setup.gammas.len()];
     task.loss_limit = limits_losses.then(|| LossLimit::new(&setup, &pair_costs, 1.0));
     let scorer = Scorer::new(&task);
-    let mut annealer = Annealer::new(&task, &scorer, spread_out(&task, &service.fullest(), &mut rng), 1.0);
+    let mut annealer = Annealer::new(&task, &scorer, spread_out(&task, &service.fullest(), &mut rng));
     for _ in 0..12 {
         for _ in 0..40 {
             annealer.step(annealer.current().0.value.min(1e4) * 0.03, 11, &mut rng);
@@ -66,7 +66,7 @@ fn the_cost_under_crowding_is_that_of_the_plain_equilibrium() {
     let mut errors = Vec::new();
     for seed in (0..60).filter(|seed| seed % 4 != 0 || seed % 16 == 0) {
         wander_under(seed, false, crowd, |task, scorer, annealer| {
-            let (energy, draft) = Annealer::new(task, scorer, annealer.current().1.clone(), 2.0).best;
+            let (energy, draft) = Annealer::new(task, scorer, annealer.current().1.clone()).exactly();
             let timed =
                 energy.fault.is_none().then(|| Assessment::new(task.setup, annealer.schedule().timetable(task)));
             let Some(plain) = timed.map(|timed| in_seconds_a_trip(task, timed.unwrap().z)) else { return };
@@ -124,7 +124,7 @@ proptest! {
     fn a_move_is_worked_out_as_a_whole_new_draft_would_be(seed: u64) {
         wander_under(seed, seed % 2 == 0, limit_dwell_and_fleet, |task, scorer, annealer| {
             let (energy, draft) = annealer.current();
-            let afresh = Annealer::new(task, scorer, draft.clone(), 1.0);
+            let afresh = Annealer::new(task, scorer, draft.clone());
             assert_eq!(afresh.current().0.value, energy.value);
             assert!(energy.overflow().is_some() || afresh.schedule() == annealer.schedule());
         });

@@ -142,8 +142,10 @@ impl Attempt<'_> {
         let freedoms = self.service.freedoms();
         let calls = freedoms.iter().map(|freedom| freedom.must.span().len()).sum::<usize>() as f64;
         let mut moves = (MOVES_FACTOR * calls * calls.sqrt()).clamp(LEAST_WORK / calls, MOST_WORK / calls);
+        let mut most_a_call = MOST_MOVES_A_CALL;
         if self.setup.crowding > 0.0 {
             moves = (WORK_UNDER_CROWDING * moves).max(LEAST_WORK_UNDER_CROWDING / calls);
+            most_a_call *= LEAST_WORK_UNDER_CROWDING / LEAST_WORK;
         }
         let chooses_stops = freedoms.iter().any(|freedom| !freedom.choices().is_empty());
         let for_choices = match (self.end_choices, chooses_stops) {
@@ -151,7 +153,7 @@ impl Attempt<'_> {
             (None, true) => 1.0,
             (None, false) => SHARE_FOR_GIVEN_STOPS,
         };
-        moves.min(MOST_MOVES_A_CALL * calls) * for_choices
+        moves.min(most_a_call * calls) * for_choices
     }
 
     fn check_losses(&self, timed: &Assessment) -> Result<()> {

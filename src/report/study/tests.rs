@@ -37,7 +37,17 @@ fn the_verdict_gives_the_range_of_gains_and_the_proposal_with_the_least_regret()
 fn a_proposal_that_loses_in_a_timetable_or_has_none_is_named() {
     let mut study = study();
     assert!(cautions(&study).is_empty());
-    study.proposals[0].timed = Some(Ok(Timed { z: 110.0, baseline_z: 100.0 }));
+    study.scenario.line_mut().set_run_times(&[60]).unwrap();
+    study.proposals[0].timed = Some(Ok(Timed {
+        z: 110.0,
+        baseline_z: 100.0,
+        sets: 3,
+        baseline_sets: 4,
+        train_hours: 2.0,
+        baseline_train_hours: 2.5,
+        under_crowding: None,
+        is_dwell_lifted: false,
+    }));
     study.proposals[1].timed = Some(Err("the line is full".into()));
     assert!(verdict(&study)[0].starts_with("The proposals gain -10.0% (gamma 0) over today's pattern in a timetable"));
     assert_eq!(verdict(&study)[1], "In a timetable, today's pattern is better than the proposal for gamma 0.");

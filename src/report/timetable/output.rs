@@ -4,7 +4,7 @@ use std::fmt;
 use std::path::Path;
 
 use super::export::Export;
-use super::service::{self, ServiceHours};
+use super::service::ServiceHours;
 use super::wording::{cautions, verdict};
 use super::{data, gtfs, netzgrafik, oudia, tables};
 use crate::report::table::Table;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::crowding::Crowding;
+use super::crowding::{Crowding, Patience};
 use super::dispatch::Schedule;
 use super::draft::Draft;
 use super::energy::{Energy, UNSERVED_PENALTY};
@@ -88,7 +88,7 @@ impl<'a> Annealer<'a> {
             trial: state,
             best: (energy, draft),
         };
-        annealer.evaluate(&Change::default(), f64::INFINITY);
+        annealer.evaluate(&Change::default(), Patience::AFRESH);
         annealer.current = annealer.trial.clone();
         annealer.keep_overloads();
         annealer.best = (annealer.current.energy, annealer.current.draft.clone());
@@ -110,7 +110,7 @@ impl<'a> Annealer<'a> {
         while !meter.exhausted() {
             let share = cooling.hot * libm::pow(cooling.cold / cooling.hot, meter.progress());
             let temperature = share * self.current.energy.value.min(UNSERVED_PENALTY);
-            self.set_tie_width((cooling.tie_width * temperature) as f32, self.current.energy.value + temperature);
+            self.set_tie_width((cooling.tie_width * temperature) as f32, Patience::AGAIN);
             for _ in 0..MOVES_AT_A_TEMPERATURE {
                 self.step(temperature, reach, rng);
             }
@@ -126,17 +126,17 @@ impl<'a> Annealer<'a> {
     pub fn exactly(mut self) -> (Energy, Draft) {
         let narrower = |width: &f32| (*width > NARROWEST_TIE).then_some(width / 2.0);
         std::iter::successors(Some(WIDEST_TIE / 2.0), narrower)
-            .for_each(|width| self.set_tie_width(width, f64::INFINITY));
+            .for_each(|width| self.set_tie_width(width, Patience::AFRESH));
         (self.current.energy, self.current.draft)
     }
 
     /// Under crowding, scores the current state again with another tie width.
-    fn set_tie_width(&mut self, seconds: f32, expected: f64) {
+    fn set_tie_width(&mut self, seconds: f32, patience: Patience) {
         let Some(crowding) = self.crowding.as_mut().filter(|_| self.current.energy.overflow().is_none()) else {
             return;
         };
         if crowding.set_tie_width(seconds.clamp(NARROWEST_TIE, WIDEST_TIE)) {
-            self.current.energy = self.score(self.task.stations(), f64::INFINITY, expected.is_finite());
+            self.current.energy = self.score(self.task.stations(), patience);
             self.trial.energy = self.current.energy;
             self.keep_overloads();
         }
@@ -154,7 +154,7 @@ impl<'a> Annealer<'a> {
             return self.trial.copy(&self.current, &change, 0..0);
         }
         let limit = self.current.energy.value + temperature * exponential(rng.bits());
-        let stations = self.evaluate(&change, limit);
+        let stations = self.evaluate(&change, Patience::up_to(limit));
         // A preference that changes nothing now would only get in the way later.
         let is_idle = stations.is_empty() && !change.is_tidying;
         if is_idle || self.trial.energy.value > limit {
@@ -179,8 +179,8 @@ impl<'a> Annealer<'a> {
     }
 
     /// Works out the trial, and returns the stations at which it may now differ from the current state. An energy
-    /// above `limit` may be too low.
-    fn evaluate(&mut self, change: &Change, limit: f64) -> Range<usize> {
+    /// above the limit may be too low.
+    fn evaluate(&mut self, change: &Change, patience: Patience) -> Range<usize> {
         let (task, trial, stations) = (self.task, &mut self.trial, self.task.stations());
         let is_known = self.current.energy.overflow().is_none();
         let (first, last) = if is_known { (change.stations.first(), change.stations.last()) } else { (0, stations) };
@@ -201,12 +201,13 @@ impl<'a> Annealer<'a> {
         if differing.is_empty() {
             return 0..0;
         }
-        self.trial.energy = self.score(differing.start, limit, limit.is_finite());
+        self.trial.energy = self.score(differing.start, patience);
         differing
     }
 
     /// Each step can only add to the energy, so the dearer steps are left out once it is above the limit.
-    fn score(&mut self, first_changed: usize, limit: f64, is_near: bool) -> Energy {
+    fn score(&mut self, first_changed: usize, patience: Patience) -> Energy {
+        let limit = patience.limit;
         let (task, State { draft, schedule, platforms, costs, .. }) = (self.task, &mut self.trial);
         let (uncrowded, overstay) = (self.scorer.score(task, platforms, first_changed, costs), schedule.overstay());
         let mut energy = Energy::of(uncrowded, overstay, 0.0);
@@ -219,8 +220,8 @@ impl<'a> Annealer<'a> {
             self.crowding.as_mut().filter(|_| energy.value <= limit && uncrowded.unserved_pairs == 0.0)
         {
             crowding.start(task, &draft.stops, &self.current.draft.overloads);
-            energy = crowding
-                .settle(task, self.scorer, platforms, limit, is_near, |cost| Energy::of(cost, overstay, shortage));
+            energy =
+                crowding.settle(task, self.scorer, platforms, patience, |cost| Energy::of(cost, overstay, shortage));
         }
         energy
     }

@@ -15,13 +15,35 @@ use super::task::Task;
 use crate::problem::Stops;
 use crate::support::simd::higher;
 
-pub(super) fn knob(name: &str, default: f64) -> f64 {
-    std::env::var(name).map_or(default, |v| v.parse().unwrap())
-}
-pub static STATS: [std::sync::atomic::AtomicU64; 3] = [const { std::sync::atomic::AtomicU64::new(0) }; 3];
+/// The prices have settled once they are within this share of the cost for each second of the tie width. That is about
+/// a fiftieth of the error that the tie width itself brings.
+const TOLERANCE: f64 = 1e-5;
+/// A move is given up if it would fail even when only this share of its undercharge remains at equilibrium.
+const LEAST_REMAINING: f64 = 0.03;
+/// The first step moves the prices by at most this share of the tie width, and each later one by at most this many
+/// times the one before. The loads change only within a tie width, so longer steps would jump to and fro across it.
+const FIRST_REACH: f32 = 0.3;
+const REACH_GROWTH: f32 = 3.0;
 
-/// A draft that has no near neighbour to start from may take this many assignments.
-const MOST_PASSES_AFRESH: usize = 60;
+/// When to stop looking for the equilibrium.
+#[derive(Clone, Copy)]
+pub(super) struct Patience {
+    /// An energy above this is of no use.
+    pub limit: f64,
+    /// The most assignments.
+    pub passes: usize,
+}
+
+impl Patience {
+    /// For a draft with no near neighbour to start from, and for one whose tie width has only just changed.
+    pub const AFRESH: Self = Self { limit: f64::INFINITY, passes: 60 };
+    pub const AGAIN: Self = Self { limit: f64::INFINITY, passes: 18 };
+
+    /// For a move. Most need one assignment or two, and with at most three the results were worse.
+    pub fn up_to(limit: f64) -> Self {
+        Self { limit, passes: 6 }
+    }
+}
 
 /// One train from one stop to the next.
 #[derive(Clone, Copy, Default)]
@@ -58,7 +80,6 @@ pub(super) struct Crowding {
     /// By section: its price at an overload of 1.
     full_prices: Vec<f32>,
     passes: u64,
-    k: [f64; 7],
 }
 
 impl Crowding {
@@ -70,15 +91,6 @@ impl Crowding {
             seats: (0..task.trains()).map(|train| (setup.capacity(train) / scorer.all_trips).min(2.0) as f32).collect(),
             full_prices: setup.run_times.iter().map(|&time| (setup.crowding * time as f64) as f32).collect(),
             passes: 0,
-            k: [
-                knob("PASSES", 6.0),
-                knob("KAPPA", 0.03),
-                knob("TOL", 1e-5),
-                knob("FIRST", 0.3),
-                knob("UNDER", 1.0),
-                knob("PRICE", 1.0),
-                knob("GROW", 3.0),
-            ],
         }
     }
 
@@ -89,11 +101,9 @@ impl Crowding {
         self.assignment.tie_width() != before
     }
 
-    /// The work since it was last taken, in moves.
+    /// The work since it was last taken, in moves. An assignment takes about as long as one.
     pub fn take_work(&mut self) -> u64 {
-        STATS[0].fetch_add(128, std::sync::atomic::Ordering::Relaxed);
-        STATS[1].fetch_add(self.passes, std::sync::atomic::Ordering::Relaxed);
-        (std::mem::take(&mut self.passes) as f64 * self.k[5]) as u64
+        std::mem::take(&mut self.passes)
     }
 
     /// Lays out the legs of these stops, each with the mean of its sections' overloads.
@@ -121,20 +131,17 @@ impl Crowding {
         }
     }
 
-    /// The least energy found on the way to the equilibrium. It gives up once that seems to lie above `limit`.
+    /// The least energy found on the way to the equilibrium.
     pub fn settle(
         &mut self,
         task: &Task,
         scorer: &Scorer,
         platforms: &Platforms,
-        limit: f64,
-        is_near: bool,
+        Patience { limit, passes }: Patience,
         energy_of: impl Fn(Cost) -> Energy,
     ) -> Energy {
         let mut best = Energy { value: f64::INFINITY, fault: None };
-        let passes =
-            if is_near { self.k[0] as usize * if limit.is_finite() { 1 } else { 3 } } else { MOST_PASSES_AFRESH };
-        let mut reach = self.k[3] as f32 * self.assignment.tie_width();
+        let mut reach = FIRST_REACH * self.assignment.tie_width();
         for _ in 0..passes {
             self.assign(scorer, platforms);
             let (cost, imbalance) = (scorer.add_up(task, &self.assignment.costs), self.imbalance());
@@ -145,13 +152,13 @@ impl Crowding {
                 self.legs.iter_mut().for_each(|leg| leg.best = leg.overload);
             }
             // What the prices may still rise by, in seconds for each trip, if the move is to be taken.
-            let slack = limit - (energy.value - undercharged - self.k[4] * overcharged);
-            if undercharged + overcharged <= self.k[2] * cost.seconds * f64::from(self.assignment.tie_width())
-                || slack < self.k[1] * undercharged
+            let slack = limit - (energy.value - undercharged - overcharged);
+            if undercharged + overcharged <= TOLERANCE * cost.seconds * f64::from(self.assignment.tie_width())
+                || slack < LEAST_REMAINING * undercharged
             {
                 break;
             }
-            reach = self.k[6] as f32 * self.step(imbalance.step_length, reach.min(slack as f32));
+            reach = REACH_GROWTH * self.step(imbalance.step_length, reach.min(slack as f32));
         }
         best
     }

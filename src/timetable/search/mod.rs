@@ -9,8 +9,8 @@
 //! time to there. A passing train then takes no time, and the rules and the cost stay the same.
 //!
 //! Read in this order: `draft.rs`, `dispatch.rs` and `station.rs`, `platforms.rs` and `scorer.rs`, `energy.rs`,
-//! `moves.rs`, `annealer.rs`, `perturb.rs`, `race.rs`. Seats add `assignment.rs` and `crowding.rs`, and train sets add
-//! `fleet.rs` and `ends.rs`.
+//! `moves.rs`, `annealer.rs`, `perturb.rs`, `runner.rs`, `race.rs`. Seats add `assignment.rs` and `crowding.rs`, and
+//! train sets add `fleet.rs` and `ends.rs`.
 
 mod annealer;
 mod assignment;
@@ -25,6 +25,7 @@ mod moves;
 mod perturb;
 mod platforms;
 mod race;
+mod runner;
 mod scorer;
 mod station;
 mod task;

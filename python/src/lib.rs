@@ -18,6 +18,7 @@ mod stops;
 mod studies;
 mod suites;
 mod table;
+mod timetables;
 mod workers;
 
 #[pyo3::pymodule]
@@ -43,9 +44,11 @@ mod _core {
     #[pymodule_export]
     use crate::stops::{Pattern, Stops};
     #[pymodule_export]
-    use crate::studies::{Solver, Study, TimetableStudy};
+    use crate::studies::{Solver, Study};
     #[pymodule_export]
     use crate::suites::Suite;
+    #[pymodule_export]
+    use crate::timetables::{TimetableStudy, Tradeoff, check_timetable};
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

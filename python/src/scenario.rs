@@ -58,7 +58,7 @@ struct Timing {
     max_dwell: Option<f64>,
     turn_time: Option<f64>,
     fleet: Option<usize>,
-    turn_at: Option<Vec<usize>>,
+    turn_at: Vec<usize>,
     run_times: Option<Vec<u32>>,
     /// Stations with their tracks.
     tracks: Vec<(usize, usize)>,
@@ -99,6 +99,10 @@ impl Scenario {
 
     fn remarks(&self) -> Vec<String> {
         self.0.remarks.iter().map(spelt).collect()
+    }
+
+    fn seats(&self) -> Vec<f64> {
+        self.0.timing.seats.clone()
     }
 
     fn has_max_loss(&self) -> bool {
@@ -160,9 +164,7 @@ impl Scenario {
         timing.max_dwell = given.max_dwell.or(timing.max_dwell);
         timing.turn_time = given.turn_time.or(timing.turn_time);
         timing.fleet = given.fleet.or(timing.fleet);
-        if let Some(stations) = given.turn_at {
-            timing.turn_at = stations;
-        }
+        timing.turn_at.extend(given.turn_at);
         if let Some(seats) = given.seats {
             timing.seats = seats;
         }

@@ -1,17 +1,16 @@
-//! Solving, planning and timetabling one line. Their data go to Python as JSON.
+//! Solving and planning one line. Their data go to Python as JSON.
 
 use std::path::PathBuf;
 use std::time::Duration;
 
 use pyo3::prelude::*;
 use serde_json::{Value, json};
-use stopbench::{Fairness, Planner, Proposal, ServiceHours, Timetabler};
+use stopbench::{Fairness, Planner, Proposal};
 
 use crate::call::Call;
 use crate::error::Result;
 use crate::heuristic::Registry;
 use crate::scenario::Scenario;
-use crate::stops::Pattern;
 
 /// What a search may spend, from a dictionary that has every key.
 #[derive(FromPyObject)]
@@ -106,6 +105,7 @@ impl Study {
 }
 
 fn proposal_json(proposal: &Proposal) -> Value {
+    let timed = proposal.timed.as_ref().and_then(|timed| timed.as_ref().ok());
     json!({
         "gamma": proposal.gamma.parse::<f64>().map_or_else(|_| json!(proposal.gamma), Value::from),
         "z": proposal.solution.z,
@@ -116,6 +116,11 @@ fn proposal_json(proposal: &Proposal) -> Value {
         "proven": proposal.solution.proven,
         "lower_bound": proposal.solution.lower_bound,
         "z_without_rules": proposal.z_without_rules,
+        "fleet": timed.map(|timed| timed.sets),
+        "baseline_fleet": timed.map(|timed| timed.baseline_sets),
+        "train_hours": timed.map(|timed| timed.train_hours),
+        "baseline_train_hours": timed.map(|timed| timed.baseline_train_hours),
+        "crowded_gain_percent": timed.and_then(|timed| timed.under_crowding?.gain()),
         "pattern": proposal.solution.pattern.to_string(),
     })
 }
@@ -124,56 +129,4 @@ fn proposal_json(proposal: &Proposal) -> Value {
 fn fairness_json(fairness: &Fairness, stations: &[String]) -> Value {
     let row = |(at, name)| json!([name, fairness.trips(at), fairness.minutes(at), fairness.hours(at)]);
     stations.iter().enumerate().map(row).collect()
-}
-
-/// What `timetable` finds.
-#[pyclass(frozen, module = "stopbench._core")]
-pub struct TimetableStudy {
-    inner: stopbench::TimetableStudy,
-    hours: ServiceHours,
-}
-
-#[pymethods]
-impl TimetableStudy {
-    #[new]
-    fn new(
-        py: Python,
-        call: &Call,
-        scenario: &Scenario,
-        pattern: Option<&Pattern>,
-        budget: Budget,
-        hours: Option<&str>,
-        out: Option<PathBuf>,
-    ) -> Result<Self> {
-        let hours = hours.map(str::parse).transpose()?.unwrap_or_default();
-        let timetabler = Timetabler::new().seed(budget.seed).effort(budget.effort)?;
-        let timetabler = budget.time_limit.into_iter().fold(timetabler, Timetabler::time_limit);
-        let timetabler = pattern.map(|pattern| pattern.0.clone()).into_iter().fold(timetabler, Timetabler::pattern);
-        timetabler.check(&scenario.0)?;
-        out.iter().try_for_each(stopbench::TimetableStudy::prepare_folder)?;
-        Ok(Self { inner: call.run(py, |control| timetabler.run_with(&scenario.0, control))?, hours })
-    }
-
-    fn json(&self) -> String {
-        self.inner.to_json()
-    }
-
-    fn loads(&self) -> Vec<Vec<f64>> {
-        self.inner.loads()
-    }
-
-    fn text(&self) -> String {
-        self.inner.to_string()
-    }
-
-    fn chart(&self) -> String {
-        self.inner.diagram()
-    }
-
-    fn write(&self, py: Python, call: &Call, folder: PathBuf) -> Result<()> {
-        call.run(py, |_| {
-            stopbench::TimetableStudy::prepare_folder(&folder)?;
-            self.inner.write(&folder, self.hours)
-        })
-    }
 }

@@ -7,8 +7,8 @@
 >>> stopbench.score(demand, ["111", "111"])
 10.0
 
-`score`, `solve`, `plan` and `timetable` work on one line, and `run` compares heuristics. A heuristic of your own is
-a function that takes a `Search`. The manual's page is docs/python.md.
+`score`, `solve`, `plan`, `timetable` and `tradeoff` work on one line, and `run` compares heuristics. A heuristic of
+your own is a function that takes a `Search`. The manual's page is docs/python.md.
 """
 
 from ._comparison import Results
@@ -18,13 +18,16 @@ from ._declaring import heuristic, with_parameters
 from ._errors import Error, FileError, InputError, MissingFileError, NoAnswerError, Stopped
 from ._experiments import load, run
 from ._gtfs import Feed, Imported, feed, import_gtfs
-from ._lines import plan, score, solve, timetable
+from ._lines import plan, score, solve
 from ._parameters import Number
-from ._results import Plan, Solution, Timetable
+from ._results import Plan, Solution
 from ._suites import generate, keep, prove
 from ._table import Table
+from ._timed import CheckedTimetable, Timetable, Tradeoff
+from ._timetables import check_timetable, timetable, tradeoff
 
 __all__ = [
+    "CheckedTimetable",
     "Demand",
     "Error",
     "Feed",
@@ -46,7 +49,9 @@ __all__ = [
     "Stops",
     "Table",
     "Timetable",
+    "Tradeoff",
     "__version__",
+    "check_timetable",
     "feed",
     "generate",
     "heuristic",
@@ -60,5 +65,6 @@ __all__ = [
     "score",
     "solve",
     "timetable",
+    "tradeoff",
     "with_parameters",
 ]

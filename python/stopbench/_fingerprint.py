@@ -31,7 +31,7 @@ _INDIRECT = frozenset(
 )
 _READERS = ("load", "read", "open", "genfromtxt", "fromfile", "fromregex", "memmap", "DataSource", "NpzFile")
 #: The modules of our own calls that take paths.
-_CALLS = ("stopbench._lines", "stopbench._experiments", "stopbench._suites", "stopbench._gtfs")
+_CALLS = [f"stopbench._{module}" for module in ("lines", "timetables", "experiments", "suites", "gtfs")]
 _PLAIN = (type(None), type(...), bool, float, complex, str, range, _core.Stops, _core.Pattern)
 #: What Python keeps in a class for itself, and that says nothing more of its behaviour.
 _BOOKKEEPING = frozenset(

@@ -1,4 +1,4 @@
-"""The calls that work on one line."""
+"""The calls that choose the stops of one line."""
 
 import json
 import os
@@ -13,9 +13,8 @@ from ._declaring import HeuristicLike
 from ._demand import DemandLike
 from ._errors import announce
 from ._heuristics import Entries
-from ._options import PatternOptions, PlanOptions, TimetableOptions, refuse_unknown
-from ._results import Plan, Solution, Timetable
-from ._waiting import wait_for
+from ._options import PatternOptions, PlanOptions, refuse_unknown
+from ._results import Plan, Solution
 
 
 def score(
@@ -107,7 +106,8 @@ def plan(
         no_timetables: Does not put the proposals into timetables, which is quicker.
         no_bounds: Does not look for proofs and lower bounds, which is quicker.
         out: A folder for the page, the charts and the tables. Without it nothing is written.
-        **options: Those of `solve`, and `max_loss`, `dwell`, `headway` and `tracks`.
+        **options: Those of `solve`, and of `timetable` these: `max_loss`, `dwell`, `headway`, `tracks`, `seats`,
+            `demand_cycles`, `crowding`, `max_dwell`, `turn_time` and `fleet`.
 
     The other arguments are those of `solve`.
     """
@@ -126,47 +126,6 @@ def plan(
         "out": None if out is None else Path(out),
     }
     study = Plan(entries.wait_for(lambda call: _core.Study(call, scenario, solver, settings), threads), remarks)
-    if out is not None:
-        study.write(out)
-    return study
-
-
-def timetable(
-    demand: DemandLike,
-    trains: int | None = None,
-    pattern: PatternLike | None = None,
-    gamma: float | None = None,
-    *,
-    seed: int = 0,
-    time_limit: float | None = None,
-    effort: float = 1.0,
-    threads: int | None = None,
-    out: str | os.PathLike[str] | None = None,
-    hours: str | None = None,
-    **options: Unpack[TimetableOptions],
-) -> Timetable:
-    """Makes a timetable that can run: departures, dwells, overtakings and connections.
-
-    Args:
-        pattern: The stops to time. Without it the stops are chosen together with the times.
-        gamma: The share of travellers who turn up at random. By default it is the instance's, or else 0.5.
-        out: A folder for the page, the diagram, timetable.csv and gtfs.zip. Without it nothing is written.
-        hours: The hours within which the trains of gtfs.zip start, such as "06:00-10:00".
-        **options: Those of `solve` but `overtake_loss`. In minutes: `max_loss`, `dwell`, `headway`, `change_time` and
-            `change_penalty`. Also `no_changes`, `run_times` in seconds, `start="06:00"`, `seats`, `demand_cycles`,
-            and `tracks`: one number, or a dictionary in which `None` stands for the stations that are not named.
-
-    The other arguments are those of `solve`.
-    """
-    refuse_unknown("timetable", options, TimetableOptions.__optional_keys__)
-    budget = arguments.budget(seed, effort, time_limit)
-    scenario, remarks = _scenario.build(demand, trains, options)
-    scenario.set_times(_scenario.model(gamma, options))
-    announce(remarks)
-    stops = None if pattern is None else arguments.as_pattern(pattern, len(scenario.stations()))
-    folder = None if out is None else Path(out)
-    core = wait_for(lambda call: _core.TimetableStudy(call, scenario, stops, budget, hours, folder), threads)
-    study = Timetable(core, remarks)
     if out is not None:
         study.write(out)
     return study

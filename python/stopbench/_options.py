@@ -52,22 +52,34 @@ class TrackOptions(LineOptions, total=False):
     dwell: float | None
     headway: float | None
     tracks: int | Mapping[Name | None, int] | None
+    seats: float | Iterable[float] | None
+    demand_cycles: float | None
+    crowding: float | None
+    max_dwell: float | Literal["none"] | None
+    turn_time: float | None
 
 
 class PlanOptions(PatternOptions, TrackOptions, total=False):
     """What `plan` takes."""
 
+    fleet: int | None
 
-class TimetableOptions(TrackOptions, total=False):
-    """What `timetable` takes."""
+
+class TradeoffOptions(TrackOptions, total=False):
+    """What `tradeoff` takes."""
 
     change_time: float | None
     change_penalty: float | None
     no_changes: bool
     run_times: int | Iterable[int] | None
     start: str | None
-    seats: float | Iterable[float] | None
-    demand_cycles: float | None
+    turn_at: Names | None
+
+
+class TimetableOptions(TradeoffOptions, total=False):
+    """What `timetable` and `check_timetable` take."""
+
+    fleet: int | None
 
 
 def refuse_unknown(function: str, given: Iterable[str], known: frozenset[str]) -> None:

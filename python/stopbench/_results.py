@@ -1,4 +1,4 @@
-"""What the calls on one line return. Each prints as the command does, and shows itself in a notebook."""
+"""What `solve` and `plan` return. Each prints as the command does, and shows itself in a notebook."""
 
 import json
 from collections.abc import Mapping
@@ -68,6 +68,7 @@ class Plan(Report):
         self.baseline: list[str] = facts["baseline"].split(",")
         columns = ["gamma", "z", "z_baseline", "gain_percent", "timetable_gain_percent", "worse_off_percent"]
         columns += ["proven", "lower_bound", "z_without_rules", "pattern"]
+        columns += ["fleet", "baseline_fleet", "train_hours", "baseline_train_hours", "crowded_gain_percent"]
         #: A row for each gamma.
         self.proposals = Table(columns, ([proposal[key] for key in columns] for proposal in facts["proposals"]))
         by_gamma = zip(self.proposals["gamma"], facts["fairness"], strict=True)
@@ -83,40 +84,3 @@ class Plan(Report):
     def _shown_table(self) -> Table:
         # The chart shows the patterns.
         return _table.without(self.proposals, "pattern")
-
-
-class Timetable(Report):
-    """A timetable that has passed the check. Its main table is `calls`."""
-
-    def __init__(self, core: _core.TimetableStudy, remarks: list[str]) -> None:
-        super().__init__(core, remarks)
-        facts = json.loads(core.json())
-        #: The passenger-minutes that it costs.
-        self.z: float = facts["z"]
-        #: Those of today's stops, or of all-stop trains, timed alike; `None` if they have no timetable.
-        self.z_baseline: float | None = facts["z_baseline"]
-        self.gain_percent: float | None = facts["gain_percent"]
-        #: One 0/1 string for each train.
-        self.pattern: list[str] = facts["pattern"]
-        self.stations: list[str] = facts["stations"]
-        self.trains: list[str] = facts["trains"]
-        #: The non-stop seconds of each section.
-        self.run_times: list[int] = facts["run_times"]
-        #: For each train, its `station`, `stop`, `arrival` and `departure` at every station on its way.
-        self.timetable: list[list[dict[str, Any]]] = facts["timetable"]
-        self.cut_short: bool = facts["cut_short"]
-        rows = []
-        for train, calls, loads in zip(self.trains, self.timetable, core.loads(), strict=True):
-            load_from = dict(zip(self.stations, loads, strict=False))
-            for call in calls:
-                load = load_from.get(call["station"], 0.0)
-                rows.append([train, call["station"], call["stop"], call["arrival"], call["departure"], load])
-        #: A row for each train and station. Times are seconds from the cycle's start, and loads are on leaving.
-        self.calls = Table(["train", "station", "stop", "arrival", "departure", "load"], rows)
-
-    def _main_table(self) -> Table:
-        return self.calls
-
-    def _shown_table(self) -> Table:
-        facts = [self.z, self.z_baseline, self.gain_percent]
-        return Table(["z", "z_baseline", "gain_percent"], [facts])

@@ -82,7 +82,7 @@ def _rules(scenario: Scenario, options: Mapping[str, Any]) -> dict[str, object]:
 
 def _timing(scenario: Scenario, options: Mapping[str, Any]) -> dict[str, object]:
     start, seats, run_times = options.get("start"), options.get("seats"), options.get("run_times")
-    fleet, turn_at = options.get("fleet"), options.get("turn_at")
+    fleet = options.get("fleet")
     return {
         **{key: arguments.optional_number(key, options.get(key)) for key in _PLAIN_NUMBERS},
         "no_changes": arguments.flag("no_changes", options.get("no_changes")),
@@ -91,7 +91,7 @@ def _timing(scenario: Scenario, options: Mapping[str, Any]) -> dict[str, object]
         "run_times": [arguments.whole("run_times", seconds) for seconds in arguments.several(run_times)] or None,
         "max_dwell": _max_dwell(options.get("max_dwell")),
         "fleet": None if fleet is None else arguments.whole("fleet", fleet),
-        "turn_at": None if turn_at is None else _stations(scenario, "turn_at", turn_at),
+        "turn_at": _stations(scenario, "turn_at", options.get("turn_at")),
         "tracks": list(_tracks(scenario, options.get("tracks")).items()),
     }
 
@@ -99,7 +99,7 @@ def _timing(scenario: Scenario, options: Mapping[str, Any]) -> dict[str, object]
 def _max_dwell(given: object) -> float | None:
     if not isinstance(given, str):
         return arguments.optional_number("max_dwell", given)
-    if given != "none":
+    if given.lower() != "none":
         raise InputError(f"`max_dwell=` cannot be {given!r}; it takes a number of minutes, or 'none' for no limit")
     return math.inf
 

@@ -1,6 +1,8 @@
 //! The report of a timetable, and its files for other tools. Start at `output.rs`, which puts the other files' parts
 //! together. `gtfs.rs`, `netzgrafik` and `oudia.rs` write one format each, and `service.rs` lists a day's trains for them.
 
+#[cfg(feature = "plots")]
+mod chart;
 mod data;
 mod export;
 mod gtfs;

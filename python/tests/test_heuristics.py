@@ -1,6 +1,7 @@
 """Python functions as heuristics."""
 
 import itertools
+import json
 import math
 import threading
 import time
@@ -274,9 +275,10 @@ def test_a_problem_of_ones_own_can_carry_its_budget():
         stopbench.run("paper", instances="11x*")
 
 
-@pytest.mark.parametrize("name", ["best", "iterated-search"])
-def test_a_function_cannot_take_the_place_of_best(name, first_improvement):
-    first_improvement.__name__ = name
+@pytest.mark.parametrize("key", ["label", "identity"])
+def test_a_function_cannot_take_the_place_of_best(key, first_improvement):
+    run("best", repeats=1, effort=0.01, shard=(1, 2), out="out")
+    first_improvement.__name__ = json.loads(Path("out/manifest.json").read_text())["heuristics"][0][key]
     for call in (run, lambda function: stopbench.solve(SMALL, trains=2, method=function)):
         with pytest.raises(stopbench.InputError, match="name of a built-in"):
             call(first_improvement)

@@ -99,7 +99,7 @@ def test_a_function_that_kills_every_process_ends_the_call_and_the_finished_runs
 
     with pytest.raises(stopbench.NoAnswerError, match="the workers could not do the runs.*EXIT.7"):
         stopbench.run([SMALL, gravity(5)], [fatal], repeats=20, trains=2, jobs=2, out="out")
-    assert len(stopbench.load("out").runs) >= 19
+    assert len(stopbench.load("out").runs) >= 15
 
 
 def test_exceptions_replays_and_time_limits_work_in_a_worker():

@@ -265,7 +265,10 @@ fn a_move_within_a_limit_is_scored_exactly_and_one_beyond_it_is_not_returned() {
         let pattern = search.random_pattern();
         let changes: Vec<_> = pattern.trains().iter().copied().enumerate().collect();
         let z = case.instance.z(&pattern);
-        assert_eq!(search.try_move_within(&changes, z * (1.0 - 1e-9) - f64::MIN_POSITIVE), None);
+        let limit = z * (1.0 - 1e-9) - f64::MIN_POSITIVE;
+        assert_eq!(search.try_move_within(&changes, limit), None);
+        assert!(search.last_estimate() > limit, "{case:?}");
         assert_close(search.try_move_within(&changes, 2.0 * z.max(search.z())).unwrap(), z, 0.0, &case);
+        assert_close(search.last_estimate(), z, 0.0, &case);
     }
 }

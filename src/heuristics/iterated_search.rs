@@ -41,7 +41,7 @@ impl Heuristic for IteratedSearch {
     }
 
     fn about(&self) -> &str {
-        "crosses and perturbs a pool of good patterns, and repairs each by a short annealing"
+        "crosses and anneals a pool of patterns; on a large problem, one annealing of likely moves"
     }
 
     fn run(&self, search: &mut Search) -> Pattern {

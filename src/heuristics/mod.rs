@@ -16,6 +16,7 @@ mod link_addition;
 mod link_removal;
 mod random_search;
 mod station_priority;
+mod tabu;
 mod train_priority;
 
 pub(crate) use contender::Contender;
@@ -41,5 +42,6 @@ built_in! {
     random_search::RandomSearch,
     greedy::Greedy,
     annealing::Annealing,
+    tabu::Tabu,
     iterated_search::IteratedSearch,
 }

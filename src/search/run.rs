@@ -46,6 +46,8 @@ pub struct Search<'a> {
     trial_is_broken: bool,
     /// Whether the evaluator's trial is a move that may be accepted.
     pub(super) tried: bool,
+    /// Z of the last trial, or the estimate on which it was turned down.
+    last_z: f64,
     rng: Rng,
     pub(super) account: Arc<Account>,
     /// Whether the account is that of this problem, so that the patterns which are scored count for it.
@@ -83,6 +85,7 @@ impl<'a> Search<'a> {
             is_broken: false,
             trial_is_broken: false,
             tried: false,
+            last_z: evaluator.z(),
             rng: Rng::new(seed),
             is_accounts_problem: std::ptr::eq(instance, account.instance()) || instance == account.instance(),
             account,
@@ -200,11 +203,22 @@ impl<'a> Search<'a> {
     /// or far less, and now and then so is one that changes a train's number of stops and is just within the limit.
     pub fn try_move_within(&mut self, changes: &[(usize, Stops)], limit: f64) -> Option<f64> {
         self.set_trial(changes.iter().copied());
-        if !(self.trial_is_broken || self.is_broken) && self.evaluator.low_estimate().is_some_and(|z| z > limit) {
+        if !(self.trial_is_broken || self.is_broken)
+            && let Some(estimate) = self.evaluator.low_estimate()
+            && estimate > limit
+        {
+            self.last_z = estimate;
             self.account.charge(self.price_of_a_move + self.evaluator.take_ticks());
             return None;
         }
         Some(self.score_trial()).filter(|&z| z <= limit)
+    }
+
+    /// About what Z the last move that was tried would give, even if [`Search::try_move_within`] turned it down. It is
+    /// then an estimate, which errs on the low side. Asking is free.
+    #[inline]
+    pub fn last_estimate(&self) -> f64 {
+        self.last_z
     }
 
     /// The stations whose trips this move would have rescored, to which its price is about in proportion. Asking is free.
@@ -246,6 +260,7 @@ impl<'a> Search<'a> {
         let z = if self.trial_is_broken { f64::INFINITY } else { self.evaluator.score_trial() };
         let ticks = self.price_of_a_move + self.evaluator.take_ticks();
         self.charge_for(self.evaluator.trial(), z, ticks);
+        self.last_z = z;
         z
     }
 

@@ -91,10 +91,10 @@ fn best_copes_with_awkward_long_lines() {
 }
 
 #[test]
-fn best_beats_random_search_on_the_hard_suite_at_equal_work() {
-    let experiment = Experiment::new(Suite::hard(), &Registry::default(), &["random-search", "best"]).unwrap();
-    let results = experiment.repeats(1).effort(0.05).unwrap().run().unwrap();
+fn best_beats_annealing_on_the_hard_suite_at_equal_work() {
+    let experiment = Experiment::new(Suite::hard(), &Registry::default(), &["annealing", "best"]).unwrap();
+    let results = experiment.repeats(2).effort(0.2).unwrap().run().unwrap();
     let test = &results.paired_tests()[0];
-    assert!(test.higher_mean == "best" && test.ranks_agree && test.p < 0.01, "{test:?}");
+    assert!(test.better == "best" && test.ranks_agree && test.p < 0.01, "{test:?}");
     assert!(results.problems().iter().all(|problem| problem.lower_bound > 0.0));
 }

@@ -17,6 +17,7 @@ mod outside {
     mod parts;
     pub mod random_search;
     pub mod station_priority;
+    pub mod tabu;
     pub mod train_priority;
 }
 
@@ -38,14 +39,17 @@ fn a_built_in_heuristic_gives_the_same_runs_for_the_same_work_from_another_crate
         .with(outside::link_removal::LinkRemoval)
         .with(outside::random_search::RandomSearch)
         .with(outside::station_priority::StationPriority)
+        .with(outside::tabu::Tabu)
         .with(outside::train_priority::TrainPriority);
     let built_in = Registry::default();
     let short_lines = Suite::paper().only(&["10x3-gravity*"]).unwrap();
     let passengers = short_lines.clone().with_model(&Model::Passenger(Passenger::new(0.5).unwrap())).unwrap();
     let long_lines = Suite::hard().only(&["35x6-*"]).unwrap();
-    for (suite, names) in
-        [(short_lines, built_in.names()), (passengers, built_in.names()), (long_lines, vec!["annealing", "best"])]
-    {
+    for (suite, names) in [
+        (short_lines, built_in.names()),
+        (passengers, built_in.names()),
+        (long_lines, vec!["annealing", "tabu", "best"]),
+    ] {
         let runs = |registry: &Registry| {
             let results = Experiment::new(suite.clone(), registry, &names)
                 .unwrap()

@@ -1,4 +1,4 @@
-//! The random moves of the annealing searches.
+//! The random moves of the annealing searches and of tabu search.
 //!
 //! Most keep each train's number of stops. Under the passenger model good patterns give the trains equal stop
 //! rates, so that none is overtaken, and a move that upsets this is seldom taken.
@@ -16,8 +16,13 @@ pub(crate) struct Move {
 
 impl Move {
     #[inline(always)]
-    fn of_one(train: usize, stops: Stops) -> Self {
+    pub fn of_one(train: usize, stops: Stops) -> Self {
         Self { changes: [(train, stops); 2], trains: 1 }
+    }
+
+    #[inline(always)]
+    pub fn of_two(one: (usize, Stops), other: (usize, Stops)) -> Self {
+        Self { changes: [one, other], trains: 2 }
     }
 
     #[inline(always)]
@@ -134,8 +139,7 @@ fn draw_swap(search: &Search, choices: &Choices, draws: &mut Draws, train: usize
     let stops = search.stops(train);
     let differing = (stops ^ search.stops(other)) & choices.by_train[train] & choices.by_train[other];
     let swapped = stations_to_swap(draws, stops, differing - Stops::before(station), station)?;
-    let changes = [(train, stops ^ swapped), (other, search.stops(other) ^ swapped)];
-    (!swapped.is_empty()).then_some(Move { changes, trains: 2 })
+    (!swapped.is_empty()).then_some(Move::of_two((train, stops ^ swapped), (other, search.stops(other) ^ swapped)))
 }
 
 /// Some of `onward`, the stations from `station` on at which just one of the two trains stops.

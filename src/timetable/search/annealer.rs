@@ -122,12 +122,17 @@ impl<'a> Annealer<'a> {
     }
 
     /// The draft with its energy as the plain scorer would give it. Under crowding the tie width is halved step by
-    /// step, since the equilibrium for a narrow one is hard to find from afar.
+    /// step, since the equilibrium for a narrow one is hard to find from afar. If it is not found even so, a wider
+    /// one's energy counts, with half of its width added, which is about the most that it can be too low.
     pub fn exactly(mut self) -> (Energy, Draft) {
-        let narrower = |width: &f32| (*width > NARROWEST_TIE).then_some(width / 2.0);
-        std::iter::successors(Some(WIDEST_TIE / 2.0), narrower)
-            .for_each(|width| self.set_tie_width(width, Patience::AFRESH));
-        (self.current.energy, self.current.draft)
+        let (mut best, mut width) = (None, WIDEST_TIE);
+        while self.crowding.is_some() && width >= NARROWEST_TIE {
+            self.set_tie_width(width, Patience::AFRESH);
+            let value = self.current.energy.value + f64::from(width - NARROWEST_TIE) / 2.0;
+            best = best.into_iter().chain([Energy { value, ..self.current.energy }]).min_by(Energy::rank);
+            width /= 2.0;
+        }
+        (best.unwrap_or(self.current.energy), self.current.draft)
     }
 
     /// Under crowding, scores the current state again with another tie width.

@@ -8,8 +8,8 @@ use crate::problem::{MAX_TRAINS, Rule, Service, Stops};
 use crate::support::rng::Rng;
 use crate::timetable::capacity;
 
-/// Of this many random changes, the one that best fits the fleet is taken.
-const CANDIDATES: usize = 12;
+/// Of up to this many random changes, the one that best fits the fleet is taken. With few, any change can be.
+const MOST_CANDIDATES: usize = 12;
 /// A change is made of up to this many edits, since within a fleet one train can grow only if another shrinks.
 const MOST_EDITS: usize = 3;
 /// Trains fit a fleet if their least times leave between so many sets for dwells and for waiting at the ends.
@@ -38,8 +38,9 @@ pub(super) fn task_for<'a>(task: &Task<'a>, draft: &Draft) -> Option<Task<'a>> {
 /// A draft with other ends or trains, which keeps the rules.
 pub(super) fn rearranged(task: &Task, draft: &Draft, rng: &mut Rng) -> Option<Draft> {
     let choices = task.end_choices?;
+    let drawn = 1 + rng.below(MOST_CANDIDATES);
     let edited = |_| (0..=rng.below(MOST_EDITS)).fold(draft.clone(), |draft, _| edit(task, choices, draft, rng));
-    let mut candidates: Vec<Draft> = (0..CANDIDATES).map(edited).filter(|other| other.stops != draft.stops).collect();
+    let mut candidates: Vec<Draft> = (0..drawn).map(edited).filter(|other| other.stops != draft.stops).collect();
     candidates.sort_by(|a, b| misfit(task, a).total_cmp(&misfit(task, b)));
     candidates.into_iter().find_map(|draft| within_rules(task, draft, rng))
 }

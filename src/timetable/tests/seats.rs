@@ -140,7 +140,7 @@ fn on_tiny_lines_the_search_under_crowding_is_near_to_trying_every_timetable() {
         let (setup, ends) = (Setup::new(&scenario).unwrap(), scenario.ends().unwrap());
         let choices: Vec<_> = ends.iter().map(|&ends| every_run(&setup, ends, 2)).collect();
         let least = least_z(&setup, &choices, &mut Vec::new());
-        let timetabler = Timetabler::new().seed(seed).effort(0.1).unwrap();
+        let timetabler = Timetabler::new().seed(seed).effort(0.03).unwrap();
         let found = timetabler.run(&scenario).map_or(f64::INFINITY, |study| study.proposal.z);
         assert!(found <= least * 1.001 + 1e-9, "seed {seed}: {found} against {least}");
         scenario.timing.crowding = None;

@@ -27,8 +27,8 @@ stopbench run --gamma 0.5 --out "$scratch/passenger" >/dev/null
 cp "$scratch/passenger/summary.md" results/studies/passenger.md
 stopbench run --suite large --out "$scratch/large" >/dev/null
 cp "$scratch/large/summary.md" results/studies/large.md
-stopbench run --suite hard --heuristics annealing,best --repeats 3 --out "$scratch/hard" >/dev/null
-cp "$scratch/hard/summary.md" results/hard.md
+stopbench run --suite hard --heuristics annealing,tabu,best --repeats 3 --out "$scratch/hard" >/dev/null
+cp "$scratch/hard/standings.md" results/hard.md
 cp "$scratch/hard/plots/gap.svg" results/hard-gap.svg
 
 rules=station-priority,station-priority:ties=first,station-priority:start=all-stop,station-priority:start=non-stop
@@ -53,6 +53,8 @@ for line in tokaido-sanyo tohoku joetsu; do
     cp "$scratch/$line/stop-chart.svg" "results/studies/$line.svg"
 done
 
-stopbench timetable instances/shinkansen/tohoku.toml --must-stop Omiya --out "$scratch/timetable" >/dev/null
+stopbench timetable instances/shinkansen/tohoku.toml --must-stop Omiya --crowding 1 --out "$scratch/timetable" >/dev/null
 cp "$scratch/timetable/diagram.svg" results/studies/tohoku-diagram.svg
-# docs/timetable.md holds the output of scripts/timetable_study.py, which takes two minutes more.
+stopbench tradeoff instances/shinkansen/tohoku.toml --fleet 20..26 --crowding 1 --out "$scratch/tradeoff" >/dev/null
+cp "$scratch/tradeoff/tradeoff.svg" results/studies/tohoku-tradeoff.svg
+# docs/timetable.md and docs/operations.md hold the output of scripts/timetable_study.py, which takes five minutes more.

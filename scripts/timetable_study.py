@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""What real timetables make of the passenger model's proposals, on the three Shinkansen lines, as Markdown tables."""
+"""What real timetables make of the passenger model's proposals, and what seats do, on the three Shinkansen lines."""
 
 import csv
 import json
@@ -38,6 +38,18 @@ def row(*cells: str) -> str:
     return "| " + " | ".join(cells) + " |"
 
 
+def seats(folder: str) -> list[str]:
+    """The gain that a search claims without crowding, what crowding leaves of it, and the gain when it is weighed."""
+    gains = ["gain claimed", "left under crowding", "gain with `--crowding 1`"]
+    table = [row("line", *gains, "each train's stops without", "with it", "sets"), "|---|--:|--:|--:|---|---|--:|"]
+    for line, name in LINES.items():
+        blind, seeing = timetable(line, folder, "0.5"), timetable(line, folder, "0.5", "--crowding", "1")
+        figures = [f"{found['gain_percent']:.1f}" for found in (blind, blind["under_crowding"], seeing)]
+        sets = f"{seeing['fleet']} (today {seeing['baseline_fleet']})"
+        table.append(row(name, *figures, stops(blind["pattern"]), stops(seeing["pattern"]), sets))
+    return table
+
+
 def main() -> None:
     gains = [
         row(
@@ -59,7 +71,7 @@ def main() -> None:
                 gains.append(row(name, gamma, *(f"{figure:.1f}" for figure in figures)))
                 both = [f"{found['gain_percent']:.1f}" for found in (direct, changing)]
                 changes.append(row(name, gamma, *both, stops(direct["pattern"]), stops(changing["pattern"])))
-    print("\n".join([*gains, "", *changes]))
+        print("\n".join([*gains, "", *changes, "", *seats(folder)]))
 
 
 if __name__ == "__main__":

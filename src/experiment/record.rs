@@ -111,6 +111,9 @@ pub(crate) struct Record {
     /// A program's improvements against microseconds, since the lines that it prints say nothing of its time.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub timeline: Option<Trace>,
+    /// What thinning took from the integral of 1 / Z over the timeline, or else over the trace.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub thinned: Option<f64>,
     /// For a run read back from `runs.csv`, which has no trace: a Z_min, and its primal integral against that.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub primal_integral: Option<(f64, f64)>,
@@ -121,7 +124,7 @@ pub(crate) struct Record {
 impl Record {
     pub fn found(pattern: Pattern, z: f64, work: u64, mut trace: Trace) -> Self {
         trace.close(work, z);
-        Self { answer: Some((pattern, z)), work, trace, ..Self::failed(RunStatus::Ok, "") }
+        Self { answer: Some((pattern, z)), work, thinned: Some(trace.1), trace, ..Self::failed(RunStatus::Ok, "") }
     }
 
     pub fn failed(status: RunStatus, note: impl ToString) -> Self {
@@ -136,6 +139,7 @@ impl Record {
             budget: None,
             trace: Trace::default(),
             timeline: None,
+            thinned: None,
             primal_integral: None,
             code_fault: None,
         }
@@ -154,7 +158,7 @@ impl Record {
 
     /// Whether the other found the same by the same steps, as far as a record shows.
     pub fn is_repeated_by(&self, other: &Self) -> bool {
-        (&self.answer, self.work, &self.trace) == (&other.answer, other.work, &other.trace)
+        (&self.answer, self.work, &self.trace.0) == (&other.answer, other.work, &other.trace.0)
     }
 
     /// The work done by each improvement, with the Z reached.
@@ -165,11 +169,13 @@ impl Record {
     /// The same in seconds. A program's lines are timed as they come. Any other run is taken to have done its work at
     /// an even pace.
     pub fn improvements_in_time(&self) -> Vec<(f64, f64)> {
-        let (trace, unit) = match &self.timeline {
-            Some(microseconds) => (microseconds, 1e-6),
-            None => (&self.trace, self.seconds.unwrap_or(0.0) / self.work.max(1) as f64),
-        };
-        trace.0.iter().map(|&(used, z)| (used as f64 * unit, z)).collect()
+        let trace = self.timeline.as_ref().unwrap_or(&self.trace);
+        trace.0.iter().map(|&(used, z)| (used as f64 * self.seconds_a_step(), z)).collect()
+    }
+
+    /// The seconds of one microsecond of the timeline, or else of one unit of work.
+    pub fn seconds_a_step(&self) -> f64 {
+        if self.timeline.is_some() { 1e-6 } else { self.seconds.unwrap_or(0.0) / self.work.max(1) as f64 }
     }
 
     pub fn z(&self) -> Option<f64> {

@@ -56,6 +56,7 @@ impl Answers {
         {
             return Record {
                 note,
+                thinned: Some(self.timeline.1),
                 timeline: Some(self.timeline),
                 ..Record::found(pattern, z, self.valid_lines, self.trace)
             };

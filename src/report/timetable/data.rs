@@ -38,11 +38,16 @@ pub(super) fn calls_json(names: &[String], timetable: &Timetable) -> Value {
     timetable.trains().iter().map(|calls| calls.iter().map(call).collect::<Value>()).collect()
 }
 
+fn loads_a_cycle(setup: &Setup, timed: &Assessment) -> Value {
+    timed.loads.iter().map(|loads| loads.iter().map(|trips| trips / setup.demand_cycles).collect::<Value>()).collect()
+}
+
 pub(crate) fn assessment_json(scenario: &Scenario, setup: &Setup, timed: &Assessment) -> Value {
     let mut json = json!({
         "z": timed.z,
         "fleet": timed.circulation.sets,
         "train_hours": timed.circulation.train_hours,
+        "loads": loads_a_cycle(setup, timed),
         "pattern": timed.timetable.pattern().strings(),
         "stations": setup.names(),
         "run_times": setup.run_times,
@@ -70,6 +75,7 @@ impl TimetableStudy {
         }));
         json["dwell_lifted"] = json!(self.is_dwell_lifted);
         json["z_published"] = json!(self.published.as_ref().map(|published| published.z));
+        json["published_loads"] = json!(self.published.as_ref().map(|published| loads_a_cycle(&self.setup, published)));
         json["worse_than_published"] = json!(self.is_worse_than_published());
         json["verdict"] = json!(verdict(self));
         json["baseline_trains"] = json!(self.baseline.as_ref().map(|timed| timed.timetable.names()));

@@ -2,11 +2,10 @@
 //!
 //! Read `setup.rs` for the settings, `times.rs` for what a timetable is, `check.rs` for its four rules and
 //! `journeys.rs` for its cost. `equilibrium.rs` adds crowding, and `circulation.rs` counts the sets. These are plain,
-//! and every timetable passes through them before it is shown. The
-//! folder `search` finds timetables and shares no code with them. `attempt.rs` puts the two together, and
-//! `comparison.rs` has the steps by which `timetabler.rs` compares a new timetable with today's stops. `published.rs`
-//! checks today's published times, and `naming.rs` gives a proposal's trains today's numbers. `tradeoff.rs` repeats the
-//! search for each fleet.
+//! and every timetable passes through them before it is shown. The folder `search` finds timetables and shares no code
+//! with them. `attempt.rs` puts the two together, and `comparison.rs` has the steps by which `timetabler.rs` compares a
+//! new timetable with today's stops. `tradeoff.rs` repeats the search for each fleet. `published.rs` checks today's
+//! published times, and `naming.rs` gives a proposal's trains today's numbers.
 
 mod assessment;
 mod attempt;

@@ -47,8 +47,6 @@ const ROUNDS: [Round; 6] = [
 /// Under crowding, runs take turns at these tie widths, as multiples of the temperature. A wide one makes the cost
 /// smooth, and a narrow one finds the timetables in which equally fast trains share their passengers unevenly.
 const TIE_WIDTHS: [f64; 4] = [4.0, 1.0, 1.0, 4.0];
-/// Under crowding a second more or less can cost this much until others have followed, so no round starts colder.
-const LEAST_HOT_UNDER_CROWDING: f64 = 3e-4;
 /// Where the ends are free, the first runs keep those of their starts, and the later ones make up to this many changes.
 const MOST_FIRST_CHANGES: usize = 2;
 
@@ -73,8 +71,7 @@ pub(in crate::timetable) fn race(
         let run = |run: usize| {
             let rng = &mut Rng::new(Digest::default().whole(seed).whole(number as u64).whole(run as u64).seed());
             let (longest_shift, tie_width) = (task.cycle / round.shifts_a_cycle, TIE_WIDTHS[run % TIE_WIDTHS.len()]);
-            let hot = if task.setup.crowding > 0.0 { round.hot.max(LEAST_HOT_UNDER_CROWDING) } else { round.hot };
-            let cooling = Cooling { hot, cold: round.cold, longest_shift, tie_width };
+            let cooling = Cooling { hot: round.hot, cold: round.cold, longest_shift, tie_width };
             let own = &mut Meter::new(work, time, u64::MAX).under(meter.control());
             own.look();
             if number == 0 {

@@ -132,7 +132,7 @@ def instance(line: Line) -> str:
         return "[\n" + "".join(f"  {json.dumps(item)},\n" for item in items) + "]"
 
     return f"""\
-# Written by scripts/shinkansen.py. The demand (trips a day), `today`, the running times and the seats are a model's estimates.
+# Written by scripts/shinkansen.py. The demand (trips a day), `today`, running times and seats are a model's estimates.
 format = 1
 name = {json.dumps(line.name)}
 stations = {json.dumps(names)}

@@ -13,10 +13,14 @@ use crate::support::error::{Cause, Result, bail};
 const ACCURACY: f64 = 1e-4;
 /// Where Z is next to nothing, it is accurate enough within these seconds a trip.
 const LEAST_ERROR: f64 = 1e-3;
-/// Finding new routes takes about as long as this many sweeps over the known ones.
-const SWEEPS_A_ROUND: usize = 100;
-/// The bundled lines need about ten rounds.
-const MOST_ROUNDS: usize = 2000;
+/// Each round has this many more sweeps than the one before, up to a limit. The first rounds' routes are soon
+/// replaced, so balancing them well would be wasted.
+const MORE_SWEEPS: usize = 8;
+const MOST_SWEEPS: usize = 300;
+/// The share of a sweep's moves that the next one repeats.
+const MOMENTUM: f64 = 0.97;
+/// A line of 64 stations by 12 trains, with half as many riders again as seats, needs about 30 rounds.
+const MOST_ROUNDS: usize = 1000;
 
 /// Where the travellers go, and the seconds that each rider is charged.
 pub(super) struct Equilibrium {
@@ -39,13 +43,13 @@ impl Equilibrium {
             return Ok(this);
         }
         setup.check_seats(trains)?;
-        for _ in 0..MOST_ROUNDS {
+        for round in 0..MOST_ROUNDS {
             this.price_loads(setup);
             this.add_best_routes(setup, timetable);
             if this.is_accurate(setup) {
                 return Ok(this);
             }
-            this.balance(setup);
+            this.balance(setup, MOST_SWEEPS.min(MORE_SWEEPS * (round + 1)));
         }
         bail!(Cause::MethodFailed => "the loads did not settle under crowding, which is a fault in stopbench")
     }
@@ -96,13 +100,25 @@ impl Equilibrium {
     }
 
     /// Sweeps over the groups that have a choice, moving trips from each dearer route to the cheapest.
-    fn balance(&mut self, setup: &Setup) {
+    ///
+    /// Where groups gain by exchanging places on full trains, a sweep moves only a few trips, and the same ones each
+    /// time. So each sweep first repeats what the one before it moved, for as long as that lowers the objective.
+    fn balance(&mut self, setup: &Setup, sweeps: usize) {
         let Self { groups, loads, prices, .. } = self;
         let mut choosing: Vec<&mut Group> = groups.iter_mut().filter(|group| group.routes.len() > 1).collect();
-        for _ in 0..SWEEPS_A_ROUND {
+        let trips_of = |group: &&mut Group| group.routes.iter().map(|route| route.trips).collect::<Vec<f64>>();
+        let mut earlier: Vec<Vec<f64>> = choosing.iter().map(trips_of).collect();
+        let mut least = f64::INFINITY;
+        for _ in 0..sweeps {
+            let reached = objective(setup, &choosing, loads, prices);
+            let momentum = if reached < least { MOMENTUM } else { 0.0 };
+            least = reached;
+            for (group, earlier) in choosing.iter_mut().zip(&mut earlier) {
+                carry_on(setup, group, earlier, momentum, loads, prices);
+            }
             for Group { origin, routes, .. } in choosing.iter_mut().map(|group| &mut **group) {
-                let cost = |route: &usize| routes[*route].cost(*origin, prices);
-                let cheapest = (0..routes.len()).min_by(|a, b| cost(a).total_cmp(&cost(b))).unwrap_or(0);
+                let costs = routes.iter().map(|route| route.cost(*origin, prices)).enumerate();
+                let cheapest = costs.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(0, |(route, _)| route);
                 for dearer in 0..routes.len() {
                     if let Ok([from, to]) = routes.get_disjoint_mut([dearer, cheapest]) {
                         shift(setup, *origin, from, to, loads, prices);
@@ -111,6 +127,47 @@ impl Equilibrium {
             }
         }
     }
+}
+
+/// What the equilibrium minimises, less what the other groups add: the unpriced seconds, and each price's integral.
+fn objective(setup: &Setup, groups: &[&mut Group], loads: &BySection, prices: &BySection) -> f64 {
+    let unpriced: f64 = groups.iter().flat_map(|group| &group.routes).map(|route| route.trips * route.seconds).sum();
+    let of_train = |train: usize| -> f64 {
+        loads[train].iter().zip(&prices[train]).map(|(load, price)| (load - setup.capacity(train)) * price / 2.0).sum()
+    };
+    unpriced + (0..loads.len()).map(of_train).sum::<f64>()
+}
+
+/// Moves a group's trips on by a share of their change since `earlier`, as far as no route is emptied, and notes where
+/// they were.
+fn carry_on(
+    setup: &Setup,
+    group: &mut Group,
+    earlier: &mut [f64],
+    share: f64,
+    loads: &mut BySection,
+    prices: &mut BySection,
+) {
+    let falling = group.routes.iter().zip(&*earlier).filter(|(route, earlier)| route.trips < **earlier);
+    let share = falling.map(|(route, earlier)| route.trips / (earlier - route.trips)).fold(share, f64::min);
+    for (route, earlier) in group.routes.iter_mut().zip(earlier) {
+        let more = (share * (route.trips - std::mem::replace(earlier, route.trips))).max(-route.trips);
+        if more != 0.0 {
+            route.trips += more;
+            route.rides(group.origin).for_each(|ride| add_riders(setup, ride, more, loads, prices));
+        }
+    }
+}
+
+fn add_riders(
+    setup: &Setup,
+    (train, section): (usize, usize),
+    trips: f64,
+    loads: &mut BySection,
+    prices: &mut BySection,
+) {
+    loads[train][section] += trips;
+    prices[train][section] = price(setup, train, section, loads[train][section]);
 }
 
 /// The seconds that each rider of a train is charged on a section.
@@ -135,8 +192,8 @@ fn shift(
 ) {
     /// A train this near to its seats counts as full, or rounding could leave steps of no length.
     const FULL: f64 = 1.0 - 1e-12;
-    let saving = from.cost(origin, prices) - to.cost(origin, prices);
-    if from.trips == 0.0 || saving <= 0.0 {
+    let saving = if from.trips > 0.0 { from.cost(origin, prices) - to.cost(origin, prices) } else { 0.0 };
+    if saving <= 0.0 {
         return;
     }
     let differing = || from.rides(origin).zip(to.rides(origin)).filter(|(left, boarded)| left != boarded);
@@ -152,11 +209,9 @@ fn shift(
         }
     }
     trips = trips.min(saving / slopes);
-    for ((left, section), (boarded, _)) in differing() {
-        for (train, more) in [(left, -trips), (boarded, trips)] {
-            loads[train][section] += more;
-            prices[train][section] = price(setup, train, section, loads[train][section]);
-        }
+    for (left, boarded) in differing() {
+        add_riders(setup, left, -trips, loads, prices);
+        add_riders(setup, boarded, trips, loads, prices);
     }
     (from.trips, to.trips) = (from.trips - trips, to.trips + trips);
 }

@@ -8,7 +8,7 @@ use super::comparison::Comparison;
 use super::search::{Draft, EndChoices};
 use super::setup::Setup;
 use super::timetabler::Timetabler;
-use crate::problem::{MAX_TRAINS, Scenario, Stops};
+use crate::problem::{MAX_TRAINS, Pattern, Scenario, Stops};
 use crate::search::Budget;
 use crate::support::control::Control;
 use crate::support::error::{Cause, Result, bail};
@@ -16,9 +16,10 @@ use crate::support::message::{Message, Setting};
 
 /// Each fleet is a search of its own, and more would not fit a chart.
 const MOST_FLEETS: usize = 40;
-/// The work for each fleet, against that of one search for the ends. It can be less, because each fleet starts from
-/// the timetable of the one before.
-const EFFORT_A_FLEET: f64 = 0.5;
+/// Each fleet is searched twice, each time with this share of the work of one search for the ends. It can be less,
+/// because a fleet starts from the timetables of its neighbours. Either share gives a fleet of a short line five seconds.
+const EFFORT_A_SEARCH: f64 = 0.9;
+const EFFORT_A_SEARCH_UNDER_CROWDING: f64 = 0.33;
 
 /// The best timetable found for each of several fleets. It prints as the `tradeoff` command's output.
 #[derive(Clone, Debug)]
@@ -86,10 +87,9 @@ impl Timetabler {
         let scenario = for_any_trains(scenario, &fleets)?;
         let mut comparison = self.prepare_tradeoff(&scenario, &fleets, control)?;
         let fleets: Vec<usize> = fleets.collect();
-        let stage = control.stage("timing", fleets.len() + 1);
+        let stage = control.stage("timing", 2 * fleets.len() + 1);
         // The baseline takes half of the time that it is given.
-        let time = comparison.budget.time.map(|time| time.div_f64(fleets.len() as f64 + 0.5));
-        comparison.budget.time = time;
+        comparison.budget.time = comparison.budget.time.map(|time| time.div_f64(2.0 * fleets.len() as f64 + 0.5));
         let mut baseline = comparison.time_baseline()?;
         let lifted = baseline.timed.as_ref().err().and_then(|error| comparison.setup.lifted_after(error));
         let is_dwell_lifted = lifted.is_some();
@@ -99,16 +99,20 @@ impl Timetabler {
         }
         stage.step();
 
-        let (starts, limit) = (comparison.starts(&baseline), comparison.loss_limit(&baseline)?);
-        let budget = Budget { time, effort: EFFORT_A_FLEET * comparison.budget.effort };
+        let (first_starts, limit) = (comparison.starts(&baseline), comparison.loss_limit(&baseline)?);
         let (mut found, mut faults) = (Vec::from_iter(baseline.candidate.clone()), Vec::new());
-        for &fleet in &fleets {
-            let setup = Setup { fleet: Some(fleet), ..comparison.setup.clone() };
-            let known = best_within(&found, fleet).map(|(_, draft)| draft.clone());
-            let searched = capacity::check_fleet_for_any_ends(&setup, &comparison.service)
-                .and_then(|()| control.check())
-                .and_then(|()| comparison.attempt(&setup, limit).run(&starts, known, budget));
-            match searched {
+        // Going up, a fleet builds on the one below it. Coming down, it tries to do what the one above it does.
+        let (up, down) = (
+            fleets.iter().map(|&fleet| (fleet, None)),
+            fleets.iter().rev().map(|&fleet| (fleet, Some(fleet.saturating_add(1)))),
+        );
+        for (fleet, above) in up.chain(down) {
+            let stops_within = |fleet| best_within(&found, fleet).map(|(timed, _)| timed.timetable.pattern());
+            let starts: Vec<Pattern> = match above.and_then(stops_within) {
+                Some(stops) => vec![stops],
+                None => stops_within(fleet).into_iter().chain(first_starts.iter().cloned()).collect(),
+            };
+            match search(&comparison, fleet, limit, &starts, best_within(&found, fleet)) {
                 Ok(timed) => found.push(timed),
                 Err(error) if error.cause() == Cause::MethodFailed => return Err(error),
                 Err(error) => faults.push((fleet, error.message())),
@@ -147,6 +151,22 @@ impl Timetabler {
         comparison.end_choices = Some(EndChoices { turning: scenario.turning_stations(), varies_trains: true });
         Ok(comparison)
     }
+}
+
+/// One search within a fleet.
+fn search(
+    comparison: &Comparison,
+    fleet: usize,
+    limit: Option<(f64, &Assessment)>,
+    starts: &[Pattern],
+    known: Option<&(Assessment, Draft)>,
+) -> Result<(Assessment, Draft)> {
+    let setup = Setup { fleet: Some(fleet), ..comparison.setup.clone() };
+    capacity::check_fleet_for_any_ends(&setup, &comparison.service)?;
+    comparison.control.check()?;
+    let share = if setup.crowding > 0.0 { EFFORT_A_SEARCH_UNDER_CROWDING } else { EFFORT_A_SEARCH };
+    let budget = Budget { effort: share * comparison.budget.effort, ..comparison.budget };
+    comparison.attempt(&setup, limit).run(starts, known.map(|(_, draft)| draft.clone()), budget)
 }
 
 fn best_within(found: &[(Assessment, Draft)], fleet: usize) -> Option<&(Assessment, Draft)> {

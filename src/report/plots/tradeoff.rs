@@ -4,6 +4,7 @@ use super::canvas::{FONT, Frame, HPos, Point, plot};
 use super::line::{TRAIN_SPACING, draw_trains};
 use super::palette::{INK, style};
 use super::plot::Plot;
+use super::small_print;
 use super::station_grid::StationGrid;
 use crate::support::text::{count, fixed};
 use crate::timetable::{Assessment, Tradeoff};
@@ -29,24 +30,32 @@ fn with_margin(values: impl Iterator<Item = f64>, share: f64, least: f64) -> (f6
 }
 
 /// `None` if no fleet has a timetable.
-pub fn curve(tradeoff: &Tradeoff, baseline_name: &str) -> Option<Plot> {
-    found(tradeoff).next()?;
-    let points: Vec<Point> = found(tradeoff).map(|(fleet, timed)| (fleet as f64, timed.z / 60.0)).collect();
-    let baseline = tradeoff.baseline.as_ref().map(|timed| (timed.circulation.sets as f64, timed.z / 60.0));
+pub fn curve(tradeoff: &Tradeoff, baseline_name: &str, notes: &[String]) -> Option<Plot> {
+    // The axis has room for four digits.
+    let is_large = found(tradeoff).next()?.1.z / 60.0 >= 5000.0;
+    let (minutes, unit) = if is_large { (60_000.0, "Thousands of passenger-hours") } else { (60.0, "Passenger-hours") };
+    let points: Vec<Point> = found(tradeoff).map(|(fleet, timed)| (fleet as f64, timed.z / minutes)).collect();
+    let baseline = tradeoff.baseline.as_ref().map(|timed| (timed.circulation.sets as f64, timed.z / minutes));
     let all = || points.iter().copied().chain(baseline);
     let labels: Vec<&str> = std::iter::once("best found").chain(baseline.map(|_| baseline_name)).collect();
-    let mut frame =
-        Frame::new(&labels, with_margin(all().map(|at| at.0), 0.05, 0.5), with_margin(all().map(|at| at.1), 0.08, 0.5));
-    // Room for hours of six digits.
-    frame.x.pixels.0 += 30.0;
+    let frame = Frame::new(
+        &labels,
+        with_margin(all().map(|at| at.0), 0.05, 0.5),
+        with_margin(all().map(|at| at.1), 0.08, 0.01),
+    );
+    let notes = small_print::wrapped(notes, frame.size.0);
+    let size = (frame.size.0, frame.size.1 + small_print::ROW * notes.len() as f64 + 10.0);
     let mut ticks = frame.x.ticks(12);
     ticks.retain(|(sets, _)| sets.fract() == 0.0);
     ticks.iter_mut().for_each(|(sets, label)| *label = fixed(*sets, 0));
     let title = format!("{}: what one more set buys", tradeoff.scenario.name);
     let subtitle =
         "Passenger-hours beyond the non-stop time. Each point gives its trains a cycle. The axis does not start at 0.";
-    Some(plot("tradeoff", frame.size, &title, subtitle, |canvas| {
-        frame.draw(canvas, &labels, &ticks, "Train sets", "Passenger-hours");
+    Some(plot("tradeoff", size, &title, subtitle, |canvas| {
+        frame.draw(canvas, &labels, &ticks, "Train sets", unit);
+        for (row, line) in notes.iter().enumerate() {
+            small_print::write(canvas, frame.size.1 + small_print::ROW * row as f64, line);
+        }
         let pixels: Vec<Point> = points.iter().map(|&point| frame.at(point)).collect();
         canvas.curve(&pixels, style(0));
         let mut labelled = f64::MIN;

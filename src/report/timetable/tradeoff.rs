@@ -66,7 +66,7 @@ impl Tradeoff {
         use crate::report::plots::tradeoff::{curve, stop_charts};
 
         let name = name_of_baseline(&self.scenario);
-        let curve = curve(self, name);
+        let curve = curve(self, name, &sources_of(&self.scenario));
         curve.iter().try_for_each(|plot| plot.write(folder))?;
         let content = json!({
             "title": format!("{}: sets and passengers", self.scenario.name),

@@ -1,5 +1,7 @@
 //! One search for a timetable, with the checks before it and after it.
 
+use rayon::prelude::*;
+
 use super::assessment::Assessment;
 use super::capacity;
 use super::search::{Draft, EndChoices, Fault, LossLimit, TIMING_SHARE, Task, race};
@@ -92,11 +94,12 @@ impl Attempt<'_> {
         let moves = if budget.time.is_some() { u64::MAX } else { (budget.effort * self.standard_moves()) as u64 };
         let meter = Meter::new(moves, budget.time, u64::MAX).under(self.control);
         let mut finalists = race(&task, starts, known, self.seed, &meter).map_err(|fault| self.none_found(fault))?;
-        // Only under crowding may the plain scorer put them in another order.
-        finalists.truncate(if self.setup.crowding > 0.0 { usize::MAX } else { 1 });
-        let checked = finalists.into_iter().map(|(draft, timetable)| Ok((self.check(timetable)?, draft)));
+        // Only under crowding may the plain scorer prefer the second best.
+        finalists.truncate(if self.setup.crowding > 0.0 { 2 } else { 1 });
+        let checked: Vec<_> =
+            finalists.into_par_iter().map(|(draft, timetable)| Ok((self.check(timetable)?, draft))).collect();
         let z = |checked: &Result<(Assessment, Draft)>| checked.as_ref().map_or(f64::INFINITY, |(timed, _)| timed.z);
-        checked.min_by(|a, b| z(a).total_cmp(&z(b))).expect("a race that has no fault has a finalist")
+        checked.into_iter().min_by(|a, b| z(a).total_cmp(&z(b))).expect("a race that has no fault has a finalist")
     }
 
     /// Holds what the search found to every rule, by the plain code.

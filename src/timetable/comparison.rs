@@ -220,6 +220,9 @@ impl Comparison<'_> {
 
     /// The same timetable, whose train `j` is the old train `order[j]`.
     fn reordered(&self, timed: &Assessment, order: &[usize]) -> Result<Assessment> {
+        if order.is_sorted() {
+            return Ok(timed.clone());
+        }
         let trains = order.iter().map(|&train| timed.timetable.trains()[train].clone()).collect();
         Assessment::new(&self.setup, Timetable::new(self.setup.stations(), trains)?)
     }

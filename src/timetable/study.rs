@@ -52,7 +52,8 @@ impl UnderCrowding {
     pub(crate) fn new(setup: &Setup, proposal: &Assessment, baseline: Option<&Assessment>) -> Result<Option<Self>> {
         let Some(crowded) = setup.with_standard_crowding() else { return Ok(None) };
         let z = |timed: &Assessment| Assessment::new(&crowded, timed.timetable.clone()).map(|timed| timed.z);
-        Ok(Some(Self { z: z(proposal)?, baseline_z: baseline.map(z).transpose()? }))
+        let (proposed, before) = rayon::join(|| z(proposal), || baseline.map(z).transpose());
+        Ok(Some(Self { z: proposed?, baseline_z: before? }))
     }
 
     /// The gain that is left, in percent.

@@ -66,8 +66,8 @@ fn the_threads_change_nothing_under_crowding_and_with_free_ends() {
 #[test]
 fn the_default_longest_dwell_gives_way_and_a_given_one_does_not() {
     let sandbox = Sandbox::new();
-    // The headways leave the stopping train no path unless it waits for 15 minutes to be overtaken.
-    let tight = "timetable five.csv --today 11111,10001 --pattern 11111,10001 --cycle 20 --headway 8 --effort 0.1";
+    // The headways keep the trains in step, so the express must lose about as much on each section as a stop costs.
+    let tight = "timetable five.csv --today 11111,10001 --pattern 11111,10001 --cycle 20 --headway 8 --stop-loss 30 --effort 0.1";
     let made = sandbox.json(tight);
     assert_eq!(made["dwell_lifted"], true);
     assert_says(&sandbox.read("timetable/timetable.html"), &["that limit was lifted"]);

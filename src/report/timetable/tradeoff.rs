@@ -101,28 +101,22 @@ impl Tradeoff {
     }
 
     fn table(&self) -> Table {
-        let mut table =
-            Table::new(format!("{}: the best timetable for each fleet", self.scenario.name)).text(["fleet"]).numbers([
-                "sets needed",
-                "trains",
-                "train-hours",
-                "passenger-hours",
-                "gain %",
-                "hours that the last set saves",
-            ]);
-        let figures = |Assessment { timetable, z, circulation, .. }: &Assessment| {
-            let trains = timetable.trains().len().to_string();
-            [circulation.sets.to_string(), trains, cell(circulation.train_hours, 1), cell(z / 60.0, 1)]
+        let mut table = Table::new(format!("{}: the best timetable for each fleet", self.scenario.name))
+            .text(["fleet"])
+            .numbers(["passenger-hours", "gain %", "hours that the last set saves"])
+            .numbers(["sets needed", "trains", "train-hours"]);
+        let mut row = |name: String, timed: Option<&Assessment>, gain: Option<f64>, saved: Option<f64>| {
+            let hours = timed.map_or("no timetable".to_owned(), |timed| cell(timed.z / 60.0, 1));
+            let needs = timed.map(|Assessment { timetable, circulation, .. }| {
+                [circulation.sets.to_string(), timetable.trains().len().to_string(), cell(circulation.train_hours, 1)]
+            });
+            table.row([name, hours, cell(gain, 1), cell(saved, 1)].into_iter().chain(needs.unwrap_or_default()));
         };
         if let Some(baseline) = &self.baseline {
-            let name = name_of_baseline(&self.scenario).to_owned();
-            table.row([name].into_iter().chain(figures(baseline)).chain([String::new(), String::new()]));
+            row(name_of_baseline(&self.scenario).to_owned(), Some(baseline), None, None);
         }
         for point in &self.points {
-            let none = || ["none".to_owned(), String::new(), String::new(), String::new()];
-            let own = point.timed.as_ref().map_or_else(|_| none(), figures);
-            let rest = [cell(self.gain(point), 1), cell(self.hours_saved_by(point.fleet), 1)];
-            table.row([point.fleet.to_string()].into_iter().chain(own).chain(rest));
+            row(point.fleet.to_string(), point.timed.as_ref().ok(), self.gain(point), self.hours_saved_by(point.fleet));
         }
         table.notes.push(
             "Passenger-hours are those beyond the non-stop time, waiting included. Each is the best found, not proven optimal.".to_owned(),

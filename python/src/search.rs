@@ -250,6 +250,11 @@ impl Search {
         self.run.with(flip).inspect(|_| self.set_has_trial(true))
     }
 
+    /// About what Z the last move that was tried would give, even if `try_move_within` turned it down. Asking is free.
+    fn last_estimate(&self) -> PyResult<f64> {
+        self.run.with(|search| search.last_estimate())
+    }
+
     /// The stations whose trips this move would have rescored, to which its price is about in proportion.
     /// Asking is free.
     fn stations_touched(&self, changes: &Bound<PyAny>) -> PyResult<usize> {

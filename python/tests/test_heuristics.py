@@ -111,6 +111,7 @@ def test_every_way_to_score_a_move_agrees_with_the_plain_score():
             move = [(train, search.stops(train).with_(3, bool(combination >> k & 1))) for k, train in enumerate(trains)]
             assert search.try_move_within(move, z / 2) is None
             assert search.try_move_within(move, math.inf) == pytest.approx(z) == search.try_move(move)
+            assert search.last_estimate() == pytest.approx(z)
             search.accept()
             assert instance.score(search.pattern()) == pytest.approx(z)
         assert instance.score(search.best()) == pytest.approx(search.best_z())

@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """How near the modelled loads of the published trains are to Caltrain's counts, as a Markdown table.
 
-Usage: scripts/counted_loads.py caltrain.toml caltrain-2019-counts.csv, with the files of the walkthrough in docs/gtfs.md.
+Usage: scripts/counted_loads.py caltrain.toml caltrain-2019-counts.csv
+The files are those of the walkthrough in docs/gtfs.md, and `stopbench` must be on the path.
 """
 
 import csv

@@ -63,18 +63,14 @@ impl Fleet {
     /// The penalty for the sets that the schedule needs beyond the fleet, in seconds for each trip.
     pub fn shortage(&mut self, task: &Task, schedule: &Schedule) -> f64 {
         self.read(task, schedule);
-        let busy_sets = self.busy as f64 / f64::from(self.cycle);
-        let needed = if busy_sets > self.sets as f64 + NEAR {
-            busy_sets + NEAR
-        } else {
-            (self.least_sets() as f64).min(busy_sets.max(self.sets as f64) + NEAR)
-        };
-        let beyond = needed - self.sets as f64;
-        if beyond <= 0.0 {
-            0.0
-        } else {
-            PENALTY * f64::from(self.cycle) * (beyond + (busy_sets + NEAR - self.sets as f64).max(0.0))
+        let (fleet, busy_sets) = (self.sets as f64, self.busy as f64 / f64::from(self.cycle));
+        // Far beyond the fleet the trains' own time says enough, and the sets need not be counted.
+        let most = busy_sets.max(fleet) + NEAR;
+        let needed = if busy_sets > fleet + NEAR { most } else { most.min(self.least_sets() as f64) };
+        if needed <= fleet {
+            return 0.0;
         }
+        PENALTY * f64::from(self.cycle) * (needed - fleet + (busy_sets + NEAR - fleet).max(0.0))
     }
 
     fn read(&mut self, task: &Task, schedule: &Schedule) {

@@ -163,7 +163,9 @@ fn search(
 ) -> Result<(Assessment, Draft)> {
     let setup = Setup { fleet: Some(fleet), ..comparison.setup.clone() };
     capacity::check_fleet_for_any_ends(&setup, &comparison.service)?;
-    comparison.control.check()?;
+    if comparison.control.is_cancelled() {
+        return Err(capacity::none_found("the search was interrupted"));
+    }
     let share = if setup.crowding > 0.0 { EFFORT_A_SEARCH_UNDER_CROWDING } else { EFFORT_A_SEARCH };
     let budget = Budget { effort: share * comparison.budget.effort, ..comparison.budget };
     comparison.attempt(&setup, limit).run(starts, known.map(|(_, draft)| draft.clone()), budget)

@@ -178,7 +178,7 @@ impl Tradeoff {
         }
         cautions.extend(self.is_dwell_lifted.then(|| LIFTED_DWELL.to_owned()));
         cautions.extend(
-            self.cut_short.then(|| "The search was interrupted, so the larger fleets have had less work.".to_owned()),
+            self.cut_short.then(|| "The search was interrupted, so some fleets have had less work.".to_owned()),
         );
         cautions
     }

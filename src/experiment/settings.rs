@@ -78,7 +78,8 @@ impl Experiment {
     }
 
     /// The same with [programs](Program). They come last in the tables, unless `heuristics` names them. The name
-    /// `none` stands for no heuristic, so that the programs can run alone.
+    /// `none` stands for no heuristic, so that the programs can run alone. A program takes the place of a heuristic of
+    /// its name, so a later built-in one cannot clash with it.
     pub fn with_programs(
         suite: Suite,
         registry: &Registry,
@@ -88,7 +89,8 @@ impl Experiment {
         let mut programs = Vec::from_iter(programs);
         let (mut runners, mut remarks) = (Vec::new(), Vec::new());
         if heuristics.is_empty() {
-            for contender in registry.contenders()? {
+            let is_free = |contender: &Contender| programs.iter().all(|program| program.name != contender.label);
+            for contender in registry.contenders()?.into_iter().filter(is_free) {
                 match check_rules(&contender, &suite) {
                     Ok(()) => runners.push(Runner::InProcess(contender)),
                     Err(refusal) => remarks.push(left_out(&contender, &refusal)),
@@ -99,9 +101,9 @@ impl Experiment {
             let program = programs.iter().position(|program| program.name == name);
             match (registry.grid(name), program) {
                 (Err(_), _) if name == "none" => {}
-                (Err(_), Some(program)) => runners.push(Runner::Program(programs.remove(program))),
+                (_, Some(program)) => runners.push(Runner::Program(programs.remove(program))),
                 (Err(unknown), None) => return Err(unknown),
-                (Ok(contenders), _) => {
+                (Ok(contenders), None) => {
                     contenders.iter().try_for_each(|contender| check_rules(contender, &suite))?;
                     runners.extend(contenders.into_iter().map(Runner::InProcess));
                 }

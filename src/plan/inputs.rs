@@ -66,6 +66,10 @@ impl Case {
         let Timing { dwell, headway, crowding, max_dwell, turn_time, fleet, .. } = scenario.timing;
         let has_own_settings = dwell.or(headway).or(crowding).or(max_dwell).or(turn_time).is_some() || fleet.is_some();
         check_loads(scenario)?;
+        // Seats for some other number of trains are a mistake only where crowding needs them.
+        if crowding.unwrap_or(0.0) == 0.0 && ![1, instance.trains()].contains(&scenario.timing.seats.len()) {
+            without_changes.timing.seats.clear();
+        }
         let setup = match Setup::for_search(&without_changes) {
             Err(error) if has_own_settings => return Err(error),
             setup => setup,

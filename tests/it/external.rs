@@ -29,6 +29,18 @@ fn the_best_valid_line_counts_and_the_harness_scores_it() {
 }
 
 #[test]
+fn a_program_takes_the_place_of_a_built_in_heuristic_of_its_name() {
+    let sandbox = Sandbox::with_suite();
+    for heuristics in ["", "--heuristics tabu,greedy"] {
+        sandbox.ok(&format!("run --suite one --repeats 1 --external 'tabu={GOOD}' {heuristics}"));
+        let rows = sandbox.rows("results/runs.csv");
+        let own: Vec<_> =
+            rows.iter().filter(|row| row["heuristic"] == "tabu").map(|row| [&row["z"], &row["work"]]).collect();
+        assert_eq!(own, [["80", ""]]);
+    }
+}
+
+#[test]
 fn every_kind_of_failure_becomes_a_row_with_its_cause() {
     let sandbox = Sandbox::with_suite();
     let failures = [

@@ -124,6 +124,8 @@ fn plan_times_its_proposals_under_the_same_settings() {
     assert!((number(row, "timetable_gain_percent") - figure(&timed, "gain_percent")).abs() < 0.05);
     assert!(number(row, "fleet") >= 8.0);
     assert_says(&sandbox.ok("plan five.csv --trains 3 --gamma 1 --seats 50"), &["--crowding 1", "train-hours"]);
+    sandbox.instance("three.toml", "trains = 3\n[timetable]\nseats = [50, 60, 70]");
+    assert_says(&sandbox.ok("plan three.toml --trains 2 --gamma 1"), &["in a timetable that can run"]);
 }
 
 #[test]

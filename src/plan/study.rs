@@ -4,7 +4,7 @@ use crate::cost::Fairness;
 use crate::problem::{Instance, Pattern};
 use crate::solver::Solution;
 use crate::support::message::Message;
-use crate::timetable::UnderCrowding;
+use crate::timetable::{UnderCrowding, percent_saved};
 
 /// A proposal for each gamma, against one baseline. It prints as the `plan` command's output.
 #[derive(Clone, Debug)]
@@ -86,10 +86,6 @@ pub struct Timed {
     pub under_crowding: Option<UnderCrowding>,
     /// Whether the default longest dwell left no timetable, so that both were timed without it.
     pub(crate) is_dwell_lifted: bool,
-}
-
-fn percent_saved(z: f64, baseline_z: f64) -> Option<f64> {
-    (baseline_z > 0.0).then(|| 100.0 * (1.0 - z / baseline_z))
 }
 
 impl Proposal {

@@ -89,6 +89,11 @@ impl Scenario {
 }
 
 impl Assessment {
+    /// For each train and each section, the passengers on board in one cycle.
+    pub(crate) fn loads_a_cycle(&self, setup: &Setup) -> Vec<Vec<f64>> {
+        self.loads.iter().map(|loads| loads.iter().map(|trips| trips / setup.demand_cycles).collect()).collect()
+    }
+
     pub(super) fn new(setup: &Setup, timetable: Timetable) -> Result<Self> {
         let Equilibrium { groups, loads, least_costs, .. } = Equilibrium::new(setup, &timetable)?;
         let mut pair_seconds = vec![None; setup.gammas.len()];

@@ -32,6 +32,7 @@ pub use check::{Conflict, ConflictKind};
 pub use circulation::{Circulation, DirectedTrain, Turn};
 pub(crate) use published::{Gap, PublishedTimetable};
 pub(crate) use setup::{Setup, check_loads};
+pub(crate) use study::percent_saved;
 pub use study::{TimetableStudy, UnderCrowding};
 pub use times::{Call, Timetable};
 pub use timetabler::Timetabler;

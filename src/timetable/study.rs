@@ -38,6 +38,11 @@ pub struct TimetableStudy {
     pub(crate) has_given_stops: bool,
 }
 
+/// The fall in Z from a baseline, in percent, unless that has nothing to lose.
+pub(crate) fn percent_saved(z: f64, baseline_z: f64) -> Option<f64> {
+    (baseline_z > 0.0).then(|| 100.0 * (1.0 - z / baseline_z))
+}
+
 /// The Z of a study's timetables at a weight of crowding of 1.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -58,15 +63,14 @@ impl UnderCrowding {
 
     /// The gain that is left, in percent.
     pub fn gain(&self) -> Option<f64> {
-        self.baseline_z.filter(|&z| z > 0.0).map(|baseline_z| 100.0 * (1.0 - self.z / baseline_z))
+        percent_saved(self.z, self.baseline_z?)
     }
 }
 
 impl TimetableStudy {
     /// The fall in Z from the baseline, in percent.
     pub fn gain(&self) -> Option<f64> {
-        let baseline = self.baseline.as_ref().filter(|baseline| baseline.z > 0.0)?;
-        Some(100.0 * (1.0 - self.proposal.z / baseline.z))
+        percent_saved(self.proposal.z, self.baseline.as_ref()?.z)
     }
 
     /// Whether the proposal costs its travellers more than today's timetable as it is published.
@@ -78,16 +82,13 @@ impl TimetableStudy {
 
     /// For each train and each section, the passengers on board in one cycle.
     pub fn loads(&self) -> Vec<Vec<f64>> {
-        let cycles = self.scenario.timing.demand_cycles.unwrap_or(1.0);
-        self.proposal.loads.iter().map(|loads| loads.iter().map(|trips| trips / cycles).collect()).collect()
+        self.proposal.loads_a_cycle(&self.setup)
     }
 
     /// Each train's seats, or nothing if they are not known.
     pub(crate) fn seats(&self) -> Vec<f64> {
-        match self.scenario.timing.seats[..] {
-            [all] => vec![all; self.proposal.loads.len()],
-            ref each => each.to_vec(),
-        }
+        let trains = if self.setup.seats.is_empty() { 0 } else { self.proposal.loads.len() };
+        (0..trains).map(|train| self.setup.seats_of(train)).collect()
     }
 
     /// The non-stop seconds that were used for each section: the line's, or assumed ones where it has none.

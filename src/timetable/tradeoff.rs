@@ -7,6 +7,7 @@ use super::capacity;
 use super::comparison::Comparison;
 use super::search::{Draft, EndChoices};
 use super::setup::Setup;
+use super::study::percent_saved;
 use super::timetabler::Timetabler;
 use crate::problem::{MAX_TRAINS, Pattern, Scenario, Stops};
 use crate::search::Budget;
@@ -51,8 +52,7 @@ pub struct TradeoffPoint {
 impl Tradeoff {
     /// The fall in Z from the baseline to a point's timetable, in percent.
     pub fn gain(&self, point: &TradeoffPoint) -> Option<f64> {
-        let baseline = self.baseline.as_ref().filter(|baseline| baseline.z > 0.0)?;
-        Some(100.0 * (1.0 - point.timed.as_ref().ok()?.z / baseline.z))
+        percent_saved(point.timed.as_ref().ok()?.z, self.baseline.as_ref()?.z)
     }
 }
 

@@ -21,12 +21,12 @@ pub(super) fn timetable_csv(scenario: &Scenario, setup: &Setup, timed: &Assessme
         .numbers(["arrival", "departure", "load", "format"])
         .text(["note"]);
     let note = scenario.notes.demand.as_ref().map_or_else(String::new, |note| format!("Demand: {note}"));
-    for ((name, calls), loads) in timetable.names().iter().zip(timetable.trains()).zip(&timed.loads) {
+    for ((name, calls), loads) in timetable.names().iter().zip(timetable.trains()).zip(timed.loads_a_cycle(setup)) {
         for call in calls {
             let place =
                 [name.clone(), setup.names()[call.station].clone(), if call.stops { "yes" } else { "no" }.to_owned()];
             let times = [call.arrival, call.departure].map(|time| clock::full(setup.start + time));
-            let load = exact((loads.get(call.station).unwrap_or(&0.0) / setup.demand_cycles * 10.0).round() / 10.0);
+            let load = exact((loads.get(call.station).unwrap_or(&0.0) * 10.0).round() / 10.0);
             table.row(place.into_iter().chain(times).chain([load, TIMETABLE_FORMAT.to_owned(), note.clone()]));
         }
     }
@@ -38,16 +38,12 @@ pub(super) fn calls_json(names: &[String], timetable: &Timetable) -> Value {
     timetable.trains().iter().map(|calls| calls.iter().map(call).collect::<Value>()).collect()
 }
 
-fn loads_a_cycle(setup: &Setup, timed: &Assessment) -> Value {
-    timed.loads.iter().map(|loads| loads.iter().map(|trips| trips / setup.demand_cycles).collect::<Value>()).collect()
-}
-
 pub(crate) fn assessment_json(scenario: &Scenario, setup: &Setup, timed: &Assessment) -> Value {
     let mut json = json!({
         "z": timed.z,
         "fleet": timed.circulation.sets,
         "train_hours": timed.circulation.train_hours,
-        "loads": loads_a_cycle(setup, timed),
+        "loads": timed.loads_a_cycle(setup),
         "pattern": timed.timetable.pattern().strings(),
         "stations": setup.names(),
         "run_times": setup.run_times,
@@ -75,7 +71,7 @@ impl TimetableStudy {
         }));
         json["dwell_lifted"] = json!(self.is_dwell_lifted);
         json["z_published"] = json!(self.published.as_ref().map(|published| published.z));
-        json["published_loads"] = json!(self.published.as_ref().map(|published| loads_a_cycle(&self.setup, published)));
+        json["published_loads"] = json!(self.published.as_ref().map(|published| published.loads_a_cycle(&self.setup)));
         json["worse_than_published"] = json!(self.is_worse_than_published());
         json["verdict"] = json!(verdict(self));
         json["baseline_trains"] = json!(self.baseline.as_ref().map(|timed| timed.timetable.names()));
